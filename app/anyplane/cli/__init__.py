@@ -1,0 +1,54 @@
+"""The `anyplane` command: the window, or one of the subcommands."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from anyplane import __version__
+from anyplane.cli.console import printable
+from anyplane.cli.parser import Parser
+from anyplane.errors import InputError, OutputError
+
+SUBCOMMANDS = {
+    "info": "describe a volume",
+    "slice": "save a slice, a stack of slices or a sweep",
+    "threshold": "find moment-preserving thresholds",
+    "nuc": "simulate, calibrate and correct infrared video",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Each command is a module with `add_arguments(parser)` and `run(arguments)`."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words and words[0] in SUBCOMMANDS:
+        name = words.pop(0)
+        parser = Parser(prog=f"anyplane {name}", description=SUBCOMMANDS[name])
+    else:
+        name, parser = "window", _window_parser()
+    command = import_module(f"anyplane.cli.{name}")
+    command.add_arguments(parser)
+    try:
+        return int(command.run(parser.parse_args(words)) or 0)
+    except (InputError, OutputError) as error:
+        print(f"anyplane: {printable(str(error))}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _window_parser() -> Parser:
+    listing = "\n".join(f"  {name:<10} {text}" for name, text in SUBCOMMANDS.items())
+    parser = Parser(
+        prog="anyplane",
+        description="Drag a plane through a volume and see the slice at once.",
+        epilog=f"commands that need no display (each has --help):\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"anyplane {__version__}")
+    return parser

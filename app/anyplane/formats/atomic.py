@@ -1,0 +1,48 @@
+"""Writes that either finish or leave no trace, and never replace an input."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from anyplane.errors import OutputError
+
+
+@contextmanager
+def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """A scratch path with the target's ending; it becomes `target` when the block succeeds."""
+    refuse_inputs(target, inputs)
+    scratch = target.with_name(f".{secrets.token_hex(4)}-{target.name[-100:]}")
+    try:
+        scratch.touch(exist_ok=False)
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(target)
+    except OutputError:
+        raise
+    except OSError as error:
+        raise unwritable(target, error) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def refuse_inputs(target: Path, inputs: Iterable[Path]) -> None:
+    if not target.name:
+        raise OutputError(f"{target}: this is a folder. Give a file name.")
+    if os.path.exists(target) and any(_same(target, source) for source in inputs):  # noqa: PTH110
+        raise OutputError(f"{target}: this is an input and is never replaced. Choose another name.")
+
+
+def unwritable(target: Path, error: OSError) -> OutputError:
+    cause = error.strerror or str(error)
+    return OutputError(f"{target}: could not be written ({cause}). Choose another place.")
+
+
+def _same(a: Path, b: Path) -> bool:
+    try:
+        return a.samefile(b)
+    except OSError:
+        return False

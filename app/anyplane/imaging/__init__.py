@@ -1,0 +1,1 @@
+"""Volumes, planes and what is computed from them. Arrays in, arrays out."""

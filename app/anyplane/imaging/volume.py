@@ -1,0 +1,141 @@
+"""Voxels in their stored type, and where they lie in the patient."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from anyplane.errors import InputError
+from anyplane.imaging.arrays import Floats, Interpolation, transform
+from anyplane.imaging.details import Details
+from anyplane.imaging.interpolation import interpolate
+
+_KEPT_BYTES = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The 3-D frames of a volume, read only when they are asked for."""
+
+    shape: tuple[int, int, int]
+    count: int
+    read: Callable[[int], NDArray[Any]]
+
+    @classmethod
+    def of(cls, array: ArrayLike) -> Self:
+        """The frames of `array[i, j, k]` or `array[i, j, k, frame]`, without a copy."""
+        voxels = np.asarray(array)
+        if voxels.ndim not in (3, 4) or voxels.size == 0:
+            raise InputError(f"A volume needs 3 or 4 axes, none empty; got shape {voxels.shape}.")
+        if voxels.dtype.kind not in "buif":
+            raise InputError(f"A volume holds real numbers, not {voxels.dtype}.")
+        series = voxels if voxels.ndim == 4 else voxels[..., np.newaxis]
+        i, j, k, count = series.shape
+        return cls((i, j, k), count, lambda frame: series[..., frame])
+
+
+class Volume:
+    """`array[i, j, k]` or `array[i, j, k, frame]`, and the affine from voxel index to RAS+ mm.
+
+    >>> volume = Volume(np.arange(8).reshape(2, 2, 2), np.diag([2, 2, 2, 1]))
+    >>> volume.sample([[0, 0, 1], [0, 0, 9]]).tolist()
+    [0.5, nan]
+    """
+
+    def __init__(self, array: ArrayLike, affine: ArrayLike) -> None:
+        self._set_up(Frames.of(array), affine, Details())
+
+    @classmethod
+    def stored(cls, voxels: Frames | NDArray[Any], affine: ArrayLike, details: Details) -> Self:
+        """A volume as a reader makes it. Not part of the public interface."""
+        volume = cls.__new__(cls)
+        volume._set_up(voxels if isinstance(voxels, Frames) else Frames.of(voxels), affine, details)
+        return volume
+
+    def _set_up(self, frames: Frames, affine: ArrayLike, details: Details) -> None:
+        self._frames = frames
+        self._kept: dict[int, NDArray[Any]] = {}
+        self._reading = threading.Lock()
+        self.affine = _checked(affine)
+        self.inverse: Floats = np.linalg.inv(self.affine).astype(np.float64)
+        self.spacing: Floats = np.linalg.norm(self.affine[:3, :3], axis=0)
+        self.details = details
+
+    def with_details(self, **changes: Any) -> Self:
+        volume = self.stored(self._frames, self.affine, replace(self.details, **changes))
+        volume._kept.update(self._kept)
+        return volume
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self._frames.shape
+
+    @property
+    def frames(self) -> int:
+        return self._frames.count
+
+    @property
+    def warnings(self) -> list[str]:
+        """Sentences for the user about anything doubtful in the file."""
+        return list(self.details.warnings)
+
+    @property
+    def finest_spacing(self) -> float:
+        """The smallest voxel size, leaving out axes one voxel long: nothing varies along those."""
+        extended = np.array(self.shape) > 1
+        return float((self.spacing[extended] if extended.any() else self.spacing).min())
+
+    def voxels(self, frame: int = 0) -> NDArray[Any]:
+        """One frame's stored numbers, before slope and intercept. This may read from disk."""
+        if not 0 <= frame < self.frames:
+            raise InputError(f"There is no frame {frame}; choose from 0 to {self.frames - 1}.")
+        if (kept := self._kept.get(frame)) is not None:
+            return kept
+        with self._reading:
+            if frame not in self._kept:
+                voxels = _computable(self._frames.read(frame))
+                while len(self._kept) > max(1, _KEPT_BYTES // voxels.nbytes):
+                    del self._kept[next(iter(self._kept))]
+                self._kept[frame] = voxels
+            return self._kept[frame]
+
+    def sample(
+        self, points: ArrayLike, interpolation: Interpolation = "linear", frame: int = 0
+    ) -> Floats:
+        """The values at (n, 3) points in mm; NaN beyond half a voxel past the outer centres."""
+        if np.shape(points)[-1:] != (3,):
+            raise InputError(f"Points have shape (n, 3), not {np.shape(points)}.")
+        stored = interpolate(self.voxels(frame), transform(self.inverse, points), interpolation)
+        return stored * self.details.slope + self.details.intercept
+
+    def __repr__(self) -> str:
+        return f"<Volume {'×'.join(map(str, self.shape))}, frames={self.frames}>"
+
+
+def _checked(affine: ArrayLike) -> Floats:
+    matrix = np.array(affine, dtype=np.float64)
+    if matrix.shape != (4, 4) or not np.isfinite(matrix).all():
+        raise InputError("The affine must be a 4×4 matrix of finite numbers.")
+    if not np.allclose(matrix[3], (0, 0, 0, 1)):
+        raise InputError("The affine's last row must be 0, 0, 0, 1.")
+    with np.errstate(all="ignore"):
+        spacing = np.linalg.norm(matrix[:3, :3], axis=0)
+        spans_space = abs(np.linalg.det(matrix[:3, :3] / spacing)) > 1e-6
+    if not spans_space:
+        raise InputError("The affine is singular, so the voxels have no place in space.")
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _computable(voxels: NDArray[Any]) -> NDArray[Any]:
+    """The same numbers in a type that the kernels can read; a copy only where there is none."""
+    voxels = np.asarray(voxels)
+    kind, size = voxels.dtype.kind, voxels.dtype.itemsize
+    if kind == "b":
+        return voxels.view(np.uint8)
+    if kind == "f" and size not in (4, 8):
+        return voxels.astype(np.float32 if size < 4 else np.float64)
+    return np.require(voxels, voxels.dtype.newbyteorder("="), "A")

@@ -1,0 +1,1 @@
+"""Histograms and the thresholds found in them."""
