@@ -1,7 +1,7 @@
 """Kernels that are compiled in the background, so that no caller waits for the compiler."""
 
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from importlib import import_module
 from typing import Any, Literal, cast
@@ -26,7 +26,7 @@ class Kernel:
 
     def __init__(self, module: str, name: str) -> None:
         self._module, self._name = module, name
-        self._builds: dict[Hashable, Future[Callable[..., Any]]] = {}
+        self._builds: dict[object, Future[Callable[..., Any]]] = {}
 
     def compiled_for(self, *arguments: object, wait: bool = False) -> Callable[..., Any] | None:
         """The kernel if it is ready for arguments of these types; None says to use NumPy for now.
@@ -49,7 +49,7 @@ class Kernel:
         return cast(Callable[..., Any], function)
 
 
-def _kind(argument: object) -> Hashable:
+def _kind(argument: object) -> object:
     if isinstance(argument, np.ndarray):
         flags = argument.flags
         layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"

@@ -40,11 +40,11 @@ class Plane:
     @property
     def normal(self) -> Floats:
         (cos_phi, sin_phi), (cos_theta, sin_theta) = cos_sin(self.phi), cos_sin(self.theta)
-        return np.array([sin_phi * cos_theta, sin_phi * sin_theta, cos_phi]) + 0.0
+        return np.array([sin_phi * cos_theta + 0.0, sin_phi * sin_theta + 0.0, cos_phi])
 
     @property
     def origin(self) -> Floats:
-        return np.array(self.center) + self.offset * self.normal
+        return self.offset * self.normal + self.center
 
 
 def plane_axes(plane: Plane) -> tuple[Floats, Floats]:
