@@ -43,3 +43,13 @@ class EdgeSampler:
         projection: Projection = "mean",
     ) -> Pixels:
         return sample_grid(self._strength, grid, interpolation, frame, thickness, projection)
+
+
+def suggest_edge_threshold(volume: Volume, frame: int = 0) -> float:
+    """A threshold on Γ that gives a good line drawing."""
+    voxels = volume.voxels(frame)
+    some = voxels[:: max(1, len(voxels) // 16), :: max(1, voxels.shape[1] // 16)].astype(np.float32)
+    with np.errstate(all="ignore"):
+        steps = np.abs(some[..., 2:] - some[..., :-2]) * abs(volume.details.slope)
+    steps = steps[np.isfinite(steps) & (steps > 0)].astype(np.float64)
+    return float(0.6 * (steps @ steps) / steps.sum()) if steps.size else 1.0
