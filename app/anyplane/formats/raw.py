@@ -1,0 +1,169 @@
+"""Headerless blocks of numbers, whose layout the user states."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anyplane.errors import InputError
+from anyplane.formats.blocks import is_packed, read_block, unpacked_size
+from anyplane.formats.limits import check_shape, reading
+
+RAW_TYPES = (
+    *("uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int64"),
+    *("float32", "float64"),
+)
+_BRAINWEB = {
+    (181, 217, 181): (1.0, 1.0, 1.0),
+    (181, 217, 60): (1.0, 1.0, 3.0),
+    (181, 217, 36): (1.0, 1.0, 5.0),
+    (181, 217, 26): (1.0, 1.0, 7.0),
+    (181, 217, 20): (1.0, 1.0, 9.0),
+    (256, 256, 181): (1.0, 1.0, 1.0),
+    (362, 434, 362): (0.5, 0.5, 0.5),
+}
+
+
+class NeedsLayout(InputError):
+    """A file that seems to have no header. It opens once a `RawLayout` is given."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path}: this is no format that Anyplane knows. If it is a headerless block of "
+            "numbers, give its layout with --raw-shape and --raw-type."
+        )
+        self.path = path
+
+
+@dataclass(frozen=True)
+class RawLayout:
+    shape: tuple[int, ...]
+    """The fastest axis first: x, y[, z[, frames]]."""
+    dtype: str = "uint8"
+    byte_order: Literal["little", "big"] = "little"
+    offset: int = 0
+    """Bytes to skip at the start."""
+    spacing: tuple[float, ...] | None = None
+    """The voxel size along x, y and z in mm, if it is known."""
+
+    def __post_init__(self) -> None:
+        if not 2 <= len(self.shape) <= 4 or not all(_is_count(size, 1) for size in self.shape):
+            raise InputError("A raw shape is 2 to 4 whole numbers above zero, such as 181,217,181.")
+        if self.dtype not in RAW_TYPES:
+            raise InputError(f"A raw type is one of {', '.join(RAW_TYPES)}.")
+        if self.byte_order not in ("little", "big"):
+            raise InputError("A raw byte order is little or big.")
+        if not _is_count(self.offset, 0):
+            raise InputError("A raw offset is a whole number of bytes, from zero up.")
+        if self.spacing is not None and not (
+            len(self.spacing) == 3 and all(0 < size < math.inf for size in self.spacing)
+        ):
+            raise InputError("A raw spacing is 3 sizes in mm above zero, such as 1,1,3.")
+
+    @property
+    def stored_type(self) -> np.dtype[Any]:
+        return np.dtype(self.dtype).newbyteorder("<" if self.byte_order == "little" else ">")
+
+    @property
+    def file_size(self) -> int:
+        """The bytes that a file of this layout holds."""
+        return self.offset + math.prod(self.shape) * self.stored_type.itemsize
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "shape": list(self.shape),
+            "dtype": self.dtype,
+            "byte_order": self.byte_order,
+            "offset": self.offset,
+            "spacing": None if self.spacing is None else list(self.spacing),
+        }
+
+    @classmethod
+    def from_json(cls, values: Mapping[str, Any]) -> Self:
+        try:
+            spacing = values.get("spacing")
+            return cls(
+                tuple(values["shape"]),
+                values.get("dtype", "uint8"),
+                values.get("byte_order", "little"),
+                values.get("offset", 0),
+                None if spacing is None else tuple(spacing),
+            )
+        except (AttributeError, KeyError, TypeError) as error:
+            raise InputError("The stored raw layout is damaged. Open the file anew.") from error
+
+
+def map_raw(path: Path, layout: RawLayout) -> NDArray[Any]:
+    """`array[x, y, ...]` in the layout's shape. A large file is mapped, a gzipped one unpacked."""
+    with reading(path, "a raw block"):
+        if len(layout.shape) != 3:  # the third size of a video counts frames, and may be larger
+            check_shape(path, layout.shape)
+        packed = is_packed(path)
+        if not packed and (held := path.stat().st_size) < layout.file_size:
+            raise InputError(
+                f"{path}: this layout takes {layout.file_size:,} bytes and the file has "
+                f"{held:,}. Check the shape, type and offset."
+            )
+        return read_block(path, layout.shape, layout.stored_type, layout.offset, packed)
+
+
+def raw_size(path: Path) -> int:
+    """The bytes in the file, once unpacked."""
+    with reading(path, "a raw block"):
+        return unpacked_size(path) if is_packed(path) else path.stat().st_size
+
+
+def guess_layout(path: Path) -> RawLayout | None:
+    """A layout that fills the file exactly, from its name or a well-known size. Only a guess."""
+    name, size = path.name.lower(), raw_size(path)
+    stated, order = _type_in(name)
+    shapes: dict[tuple[int, ...], tuple[float, ...] | None] = {}
+    if named := _shape_in(name):
+        shapes[named] = None
+    shapes.update(_BRAINWEB.items())
+    types = [stated] if stated else ["uint8", "uint16", "float32"]
+    for shape, spacing in shapes.items():
+        for dtype in types:
+            with suppress(InputError):
+                if (layout := RawLayout(shape, dtype, order, 0, spacing)).file_size == size:
+                    return layout
+    for dtype in types:
+        count, rest = divmod(size, np.dtype(dtype).itemsize)
+        if count and not rest and (side := round(count ** (1 / 3))) ** 3 == count:
+            return RawLayout((side, side, side), dtype, order)
+    if len(named) == 2 and min(named) > 0:
+        dtype = stated or "uint16"
+        frames, rest = divmod(size, RawLayout(named, dtype).file_size)
+        if frames and not rest:
+            return RawLayout((*named, frames), dtype, order)
+    return None
+
+
+def _shape_in(name: str) -> tuple[int, ...]:
+    """
+    >>> _shape_in("flat_w69_h64_n100.raw"), _shape_in("head_256x256x113.raw")
+    ((69, 64, 100), (256, 256, 113))
+    """
+    match = re.search(r"(?<![a-z])w(\d+)[_-]?h(\d+)(?:[_-]?[ndz](\d+))?", name) or re.search(
+        r"(\d+)x(\d+)(?:x(\d+))?(?:x(\d+))?", name
+    )
+    return tuple(int(size) for size in match.groups() if size) if match else ()
+
+
+def _type_in(name: str) -> tuple[str | None, Literal["little", "big"]]:
+    match = re.search(r"(?<![a-z])(uint|int|float|[uisf])(8|16|32|64)_?(le|be)?(?![a-z\d])", name)
+    if match:
+        dtype = {"u": "uint", "f": "float"}.get(match[1][0], "int") + match[2]
+        return dtype if dtype in RAW_TYPES else None, "big" if match[3] == "be" else "little"
+    ending = Path(name.removesuffix(".gz")).suffix
+    return {".rawb": "uint8", ".raws": "int16"}.get(ending), "little"
+
+
+def _is_count(value: object, least: int) -> bool:
+    return isinstance(value, int) and value >= least
