@@ -1,0 +1,35 @@
+"""How the correctors reach their kernels.
+
+A correction has state, so a NumPy stand-in that rounds differently would make frame n depend on
+when the compiler finished. These kernels are therefore always waited for, and always used.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from anyplane.compute.kernels import Kernel
+from anyplane.compute.pool import in_bands
+
+_PIXELS_WORTH_A_THREAD = 100_000
+
+
+class Compiled:
+    """A function of one of this package's kernel modules."""
+
+    def __init__(self, module: str, name: str) -> None:
+        self._module, self._name = f"anyplane.nuc.{module}", name
+        self._kernel = Kernel(self._module, name)
+
+    def __call__(self, *arguments: object) -> Any:
+        return self._function(*arguments)(*arguments)
+
+    def over_rows(self, shape: tuple[int, ...], *arguments: object) -> None:
+        """Call it with a first and a last row appended, on all cores."""
+        function = self._function(*arguments, 0, 0)
+        smallest = max(_PIXELS_WORTH_A_THREAD // shape[1], 1)
+        in_bands(lambda start, stop: function(*arguments, start, stop), shape[0], smallest)
+
+    def _function(self, *arguments: object) -> Callable[..., Any]:
+        function = self._kernel.compiled_for(*arguments, wait=True)
+        return function or getattr(import_module(self._module), self._name)
