@@ -1,0 +1,52 @@
+"""From a histogram and the user's choices to all that a panel or a table shows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from anyplane.errors import InputError
+from anyplane.threshold.histogram import Histogram
+from anyplane.threshold.labels import Thresholds
+from anyplane.threshold.moments import preserve_moments
+from anyplane.threshold.otsu import otsu
+from anyplane.threshold.outliers import clipped, outlier_warning
+from anyplane.threshold.statistics import ClassStatistics, class_statistics, split_at
+
+Method = Literal["moments", "otsu"]
+
+METHODS: dict[Method, Callable[[Histogram, int], Thresholds]] = {
+    "moments": preserve_moments,
+    "otsu": otsu,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The thresholds, a row for each class, and a sentence for the user if outliers matter."""
+
+    result: Thresholds
+    classes: tuple[ClassStatistics, ...]
+    warning: str | None = None
+
+
+def analyse(
+    histogram: Histogram,
+    classes: int = 3,
+    method: Method = "moments",
+    clip: bool = False,
+    manual: Sequence[float] | None = None,
+) -> Analysis:
+    """Automatic thresholds, or the `manual` ones. Clipped outliers still count in the end classes.
+
+    >>> [row.count for row in analyse(Histogram.of([1, 2, 2, 8, 9]), classes=2).classes]
+    [3, 2]
+    """
+    if manual is not None:
+        result = split_at(histogram, manual)
+        return Analysis(result, class_statistics(histogram, result))
+    if method not in METHODS:
+        raise InputError(f"The method is {' or '.join(METHODS)}, not {method!r}.")
+    histogram.require(classes)
+    result = METHODS[method](clipped(histogram, classes) if clip else histogram, classes)
+    warning = None if clip else outlier_warning(histogram, result)
+    return Analysis(result, class_statistics(histogram, result), warning)
