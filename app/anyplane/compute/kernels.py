@@ -1,17 +1,43 @@
 """Kernels that are compiled in the background, so that no caller waits for the compiler."""
 
+import atexit
 import os
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from importlib import import_module
+from concurrent import futures
 from typing import Any, Literal, cast
 
-import numpy as np
+from anyplane.compute.builder import Builder
+from anyplane.compute.variants import Variant, kind_of
 
 Policy = Literal["background", "wait", "off"]
+Status = Literal["unused", "compiling", "compiled", "failed", "off"]
 
 _policy = cast(Policy, os.environ.get("ANYPLANE_KERNELS", "background"))
-_compiler = ThreadPoolExecutor(1, thread_name_prefix="anyplane-compiler")
+_builder = Builder()
+
+
+class Kernel:
+    """A function in a kernel module, named rather than imported because Numba is slow to load."""
+
+    def __init__(self, module: str, name: str) -> None:
+        self._module, self._name = module, name
+
+    def compiled_for(self, *arguments: object, wait: bool = False) -> Callable[..., Any] | None:
+        """The kernel if it is ready for arguments of these types; None says to use NumPy for now.
+
+        With `wait` the answer is None only when kernels are switched off or this one cannot be
+        compiled. Under the policy "wait" that failure is raised, so that no test overlooks it.
+        """
+        if _policy == "off":
+            return None
+        variant = Variant(self._module, self._name, tuple(map(kind_of, arguments)))
+        build = _builder.builds.get(variant)
+        if _policy == "wait":
+            return (build if build and build.done() else _builder.build_here(variant)).result()
+        build = build or _builder.request(variant)
+        if wait:
+            _builder.hurry()
+        return build.result() if (wait or build.done()) and not build.exception() else None
 
 
 def set_policy(policy: Policy) -> Policy:
@@ -21,37 +47,36 @@ def set_policy(policy: Policy) -> Policy:
     return old
 
 
-class Kernel:
-    """A function in a kernel module, named rather than imported because Numba is slow to load."""
-
-    def __init__(self, module: str, name: str) -> None:
-        self._module, self._name = module, name
-        self._builds: dict[object, Future[Callable[..., Any]]] = {}
-
-    def compiled_for(self, *arguments: object, wait: bool = False) -> Callable[..., Any] | None:
-        """The kernel if it is ready for arguments of these types; None says to use NumPy for now.
-
-        With `wait` the answer is None only when kernels are switched off.
-        """
-        if _policy == "off":
-            return None
-        key = tuple(_kind(argument) for argument in arguments)
-        if key not in self._builds:
-            self._builds[key] = _compiler.submit(self._build, arguments)
-        build = self._builds[key]
-        return build.result() if wait or _policy == "wait" or build.done() else None
-
-    def _build(self, arguments: tuple[object, ...]) -> Callable[..., Any]:
-        import numba
-
-        function = getattr(import_module(self._module), self._name)
-        function.compile(tuple(numba.typeof(argument) for argument in arguments))
-        return cast(Callable[..., Any], function)
+def status() -> Status:
+    """How the kernels asked for so far stand. Only "compiled" means that none is left to NumPy."""
+    builds = list(_builder.builds.values())
+    if _policy == "off":
+        return "off"
+    if not all(build.done() for build in builds):
+        return "compiling"
+    if any(build.exception() for build in builds):
+        return "failed"
+    return "compiled" if builds else "unused"
 
 
-def _kind(argument: object) -> object:
-    if isinstance(argument, np.ndarray):
-        flags = argument.flags
-        layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-        return argument.dtype, argument.ndim, layout, flags.writeable
-    return type(argument)
+def wait_for_builds(timeout: float | None = None) -> Status:
+    """The status once the kernels asked for so far are built, or after `timeout` seconds."""
+    _builder.hurry()
+    futures.wait(list(_builder.builds.values()), timeout)
+    return status()
+
+
+def _after_fork() -> None:
+    """The builder's thread is not in the new process, so its pending builds would never end."""
+    global _builder
+    inherited, _builder = _builder.builds, Builder()
+    _builder.builds.update({variant: each for variant, each in inherited.items() if each.done()})
+
+
+atexit.register(lambda: _builder.close())
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=lambda: _builder.in_numba.acquire(),
+        after_in_parent=lambda: _builder.in_numba.release(),
+        after_in_child=_after_fork,
+    )

@@ -1,12 +1,34 @@
 """A volume's values on a grid: thin slices and thick slabs."""
 
-import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from anyplane.imaging.arrays import Interpolation, Pixels, Projection
+from anyplane.compute.kernels import Kernel
+from anyplane.compute.pool import on_all_cores, tickets
+from anyplane.imaging.arrays import Floats, Interpolation, Pixels, Point, Projection, as_point
 from anyplane.imaging.grid import Grid
+from anyplane.imaging.interpolation import BATCH, taps_of, values_at
+from anyplane.imaging.lattice import Lattice, lattice_of, tie_breaker
+from anyplane.imaging.slabs import slab_layers
 from anyplane.imaging.volume import Volume
+
+_SAMPLE_TILES = Kernel("anyplane.imaging.sampling_kernels", "sample_tiles")
+_SIGNS = {"mean": 0.0, "max": 1.0, "min": -1.0}
+
+
+class Sweep(NamedTuple):
+    """A grid in voxel indices, and how to make its pixels."""
+
+    layers: Floats
+    """For each layer, the i, j and k of pixel [0, 0], and the layer's weight."""
+    down: Point
+    across: Point
+    taps: int
+    sign: float
+    """1 for the maximum over the layers, -1 for the minimum and 0 for the mean."""
+    slope: float
+    intercept: float
 
 
 def sample_grid(
@@ -17,12 +39,72 @@ def sample_grid(
     thickness: float = 0.0,
     projection: Projection = "mean",
 ) -> Pixels:
-    """The scaled values at the grid's pixels; NaN outside the volume."""
-    points = grid.point(*np.indices(grid.shape))
-    if thickness == 0:
-        return volume.sample(points, interpolation, frame).astype(np.float32)
-    depths = np.linspace(-0.5, 0.5, math.ceil(thickness / volume.finest_spacing) + 1) * thickness
-    layers = np.ma.masked_invalid(
-        [volume.sample(points + depth * grid.normal, interpolation, frame) for depth in depths]
-    )
-    return np.asarray(getattr(layers, projection)(axis=0).filled(np.nan), dtype=np.float32)
+    """The scaled values at the grid's pixels; NaN outside the volume.
+
+    The parts of a slab that are outside the volume, or NaN, do not count.
+    """
+    sweep = sweep_of(volume, grid, interpolation, thickness, projection)
+    return swept(lattice_of(volume.voxels(frame)), None, sweep, grid.shape)
+
+
+def sweep_of(
+    volume: Volume,
+    grid: Grid,
+    interpolation: Interpolation,
+    thickness: float,
+    projection: Projection,
+) -> Sweep:
+    taps = taps_of(interpolation)
+    depths, weights = slab_layers(volume, grid, thickness, projection)
+    across, down, inwards, corner = (volume.inverse @ grid.affine)[:3].T
+    if taps == 1:
+        corner = corner + tie_breaker(volume.affine)
+    layers = np.empty((len(depths), 4))
+    layers[:, :3], layers[:, 3] = corner + depths[:, np.newaxis] * inwards, weights
+    scaling = float(volume.details.slope), float(volume.details.intercept)
+    return Sweep(layers, as_point(down), as_point(across), taps, _SIGNS[projection], *scaling)
+
+
+def swept(
+    lattice: Lattice, edge_scales: Point | None, sweep: Sweep, shape: tuple[int, int]
+) -> Pixels:
+    """The pixels of a sweep through the voxels, or with `edge_scales` through their Γ."""
+    pixels = np.empty(shape, np.float32)
+    fetched: Any = lattice.span.dtype.type(0) if edge_scales is None else np.float32(0)
+    arguments = tickets(), pixels, lattice, edge_scales, fetched, sweep
+    if kernel := _SAMPLE_TILES.compiled_for(*arguments):
+        on_all_cores(kernel, arguments, pixels.size * len(sweep.layers) * sweep.taps**2)
+        return pixels
+    rows, columns = shape
+    height = max(1, BATCH // max(1, columns))
+    with np.errstate(invalid="ignore", over="ignore"):
+        for top in range(0, rows, height):
+            _sweep_rows(pixels[top : top + height], top, lattice, edge_scales, sweep)
+    return pixels
+
+
+def _sweep_rows(
+    pixels: Pixels, top: int, lattice: Lattice, edge_scales: Point | None, sweep: Sweep
+) -> None:
+    rows = np.arange(top, top + len(pixels))[:, np.newaxis]
+    along = np.multiply.outer(sweep.across, np.arange(pixels.shape[1]))
+
+    def layer_at(corner: Floats) -> Floats:
+        indices = [corner[axis] + rows * sweep.down[axis] + along[axis] for axis in range(3)]
+        stored = values_at(lattice, edge_scales, indices, sweep.taps, np.float32)
+        return stored.astype(np.float64) * sweep.slope + sweep.intercept
+
+    if len(sweep.layers) == 1:
+        pixels[:] = layer_at(sweep.layers[0])
+    elif sweep.sign:
+        pixels[:] = np.nan
+        for layer in sweep.layers:
+            (np.fmax if sweep.sign > 0 else np.fmin)(pixels, layer_at(layer), out=pixels)
+    else:
+        totals, weights = np.zeros((2, *pixels.shape))
+        for layer in sweep.layers:
+            values = layer_at(layer)
+            known = ~np.isnan(values)
+            np.add(totals, layer[3] * values, out=totals, where=known)
+            weights += layer[3] * known
+        pixels[:] = totals / weights

@@ -12,6 +12,7 @@ from anyplane.errors import InputError
 from anyplane.imaging.arrays import Floats, Interpolation, transform
 from anyplane.imaging.details import Details
 from anyplane.imaging.interpolation import interpolate
+from anyplane.imaging.lattice import tie_breaker
 
 _KEPT_BYTES = 256 * 2**20
 
@@ -108,7 +109,11 @@ class Volume:
         """The values at (n, 3) points in mm; NaN beyond half a voxel past the outer centres."""
         if np.shape(points)[-1:] != (3,):
             raise InputError(f"Points have shape (n, 3), not {np.shape(points)}.")
-        stored = interpolate(self.voxels(frame), transform(self.inverse, points), interpolation)
+        with np.errstate(invalid="ignore", over="ignore"):
+            indices = transform(self.inverse, points)
+        if interpolation == "nearest":
+            indices += tie_breaker(self.affine)
+        stored = interpolate(self.voxels(frame), indices, interpolation)
         return stored * self.details.slope + self.details.intercept
 
     def __repr__(self) -> str:
