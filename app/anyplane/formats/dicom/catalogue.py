@@ -1,0 +1,122 @@
+"""The series found at a path: listing them, choosing one, and what was wrong with its files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from anyplane.errors import InputError
+from anyplane.formats.dicom.scanning import Reject, scan
+from anyplane.formats.dicom.slices import Slice
+from anyplane.formats.dicom.sources import printable
+from anyplane.formats.dicom.stacks import Stack, grouped, stacks_of
+from anyplane.formats.dicom.thumbnail import thumbnail
+from anyplane.formats.series import Series, SeveralSeries, listing
+from anyplane.progress import Progress
+
+_DICOM_ENDINGS = (".dcm", ".dicom", ".ima")
+
+
+@dataclass(frozen=True)
+class Entry:
+    series: Series
+    stack: Stack
+    stacks: int
+    """How many stacks its series was split into."""
+
+
+class Catalogue:
+    def __init__(self, path: Path, progress: Progress) -> None:
+        self._path = path
+        self._scan = found = scan(path, progress)
+        by_series = grouped(found.slices, lambda one: one.instance.series_key)
+        self._alone = len(by_series) == 1
+        by_series.sort(key=lambda same: (same[0].instance.number or 0, same[0].instance.series_uid))
+        self.entries: list[Entry] = []
+        for index, slices in enumerate(by_series, 1):
+            if not found.named or slices[0].instance.series_key == found.named.series_key:
+                self.entries += _entries(slices, index)
+        if found.named:
+            self.entries = [
+                entry
+                for entry in self.entries
+                if any(one.instance is found.named for one in entry.stack.slices)
+            ]
+
+    def choose(self, wanted: str | int | None) -> Entry:
+        if not self.entries:
+            faults = [reject.message for reject in self._scan.rejects if reject.damaged]
+            raise InputError(
+                faults[0]
+                if faults
+                else f"{self._path}: it holds no DICOM images. Choose another folder, or one file."
+            )
+        matches = self.entries
+        if wanted is not None:
+            text = str(wanted).strip()
+            text = text.lstrip("0") or "0" if text.isdecimal() else text
+            matches = [entry for entry in matches if text in _names(entry.series)]
+        if not matches:
+            raise InputError(
+                f"{self._path}: it holds no series {printable(str(wanted))}. Choose one with "
+                f"--series:\n{listing([entry.series for entry in self.entries])}"
+            )
+        if len(matches) > 1:
+            raise SeveralSeries(self._path, [entry.series for entry in matches])
+        return matches[0]
+
+    def doubts(self, entry: Entry) -> list[str]:
+        """Notices about files that may belong to the entry. Raises for one that surely does."""
+        instances = {one.instance for one in entry.stack.slices}
+        kinds = {instance.kind for instance in instances}
+        folders = {instance.storage.source.name.parent for instance in instances}
+        uid = entry.series.uid
+        suspects = []
+        for reject in self._scan.rejects:
+            # A file that is cut off may end within either UID.
+            if not (uid.startswith(reject.series_uid) and _starts_any(kinds, reject.kind)):
+                continue
+            if uid and reject.series_uid == uid:
+                raise InputError(reject.message)
+            if reject.name.parent in folders and _may_be_an_image(reject):
+                if self._alone and reject.recognised and not self._scan.named:
+                    raise InputError(reject.message)
+                suspects.append(printable(reject.name.name))
+        notices = list(self._scan.notices)
+        if suspects:
+            names = ", ".join(suspects[:3]) + (" and others" if len(suspects) > 3 else "")
+            notices.append(f"Files that could not be read may belong to this series: {names}.")
+        if entry.stacks > 1:
+            notices.append(f"This is one of {entry.stacks} stacks of slices in the series.")
+        return notices
+
+
+def _entries(slices: list[Slice], index: int) -> Iterator[Entry]:
+    stacks = stacks_of(slices)
+    for part, stack in enumerate(stacks, 1):
+        first = stack.layers[0][0]
+        instance, frames = first.instance, max(map(len, stack.layers))
+        size = f"{first.shape[1]} × {first.shape[0]} × {len(stack.layers)}"
+        suffix = f":{part}" if len(stacks) > 1 else ""
+        series = Series(
+            uid=instance.series_uid or f"unnamed-{index}",
+            number=instance.number,
+            description=instance.description,
+            modality=instance.modality,
+            size=size if frames == 1 else f"{size}, {frames} frames",
+            key=(instance.series_uid or f"unnamed-{index}") + suffix,
+            thumbnail=partial(thumbnail, stack),
+        )
+        yield Entry(series, stack, len(stacks))
+
+
+def _names(series: Series) -> set[str]:
+    return {series.key, series.short_key, series.uid, str(series.number)}
+
+
+def _starts_any(texts: set[str], start: str) -> bool:
+    return any(text.startswith(start) for text in texts)
+
+
+def _may_be_an_image(reject: Reject) -> bool:
+    return reject.recognised or reject.damaged or reject.name.suffix.lower() in _DICOM_ENDINGS

@@ -1,0 +1,214 @@
+"""A walk over DICOM elements (PS3.5 chapter 7) that keeps only the wanted ones, undecoded.
+
+Building pydicom's objects for every file takes several times as long as the rest of opening a
+series, and importing it longer still. It reads the files that this walk cannot, and is its oracle.
+"""
+
+import math
+import struct
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from anyplane.formats.dicom.signature import LONG_VRS, SHORT_VRS
+from anyplane.formats.dicom.sources import printable
+from anyplane.formats.dicom.tags import PRIVATE, PRIVATE_BLOCKS, STANDARD, WANTED
+
+UNDEFINED = 0xFFFF_FFFF
+ITEM, ITEM_END, SEQUENCE_END = 0xFFFE_E000, 0xFFFE_E00D, 0xFFFE_E0DD
+FLOAT_PIXELS = (0x7FE0_0008, 0x7FE0_0009)
+PIXELS = (*FLOAT_PIXELS, 0x7FE0_0010)
+
+_DEEPEST = 32
+_BINARY = {"US": "H", "SS": "h", "UL": "I", "SL": "i", "FL": "f", "FD": "d"}
+_UNPACKERS = {
+    order: [struct.Struct(order + form).unpack_from for form in ("HH2sH", "I", "HHI")]
+    for order in "<>"
+}
+
+
+class Malformed(ValueError):
+    """The bytes are not a sequence of elements."""
+
+
+class PixelElement(NamedTuple):
+    tag: int
+    vr: bytes
+    offset: int
+    length: int
+
+
+@dataclass(slots=True)
+class Elements:
+    """A data set or an item. A value that is absent, empty or unreadable is reported as absent."""
+
+    values: dict[int, "bytes | list[Elements]"]
+    order: str = "<"
+    pixels: PixelElement | None = None
+
+    def __contains__(self, keyword: str) -> bool:
+        return bool(self._find(keyword)[0])
+
+    def raw(self, keyword: str) -> bytes:
+        value = self._find(keyword)[0]
+        return value if isinstance(value, bytes) else b""
+
+    def text(self, keyword: str) -> str:
+        """For the value representations that hold only ASCII."""
+        return printable(self.raw(keyword).decode("latin-1")).strip()
+
+    def numbers(self, keyword: str) -> tuple[float, ...]:
+        value, vr = self._find(keyword)
+        if not value or not isinstance(value, bytes):
+            return ()
+        try:
+            if code := _BINARY.get(vr):
+                count = len(value) // struct.calcsize(code)
+                numbers = struct.unpack(f"{self.order}{count}{code}", value)
+            else:
+                # Some writers use the decimal comma of their locale.
+                numbers = tuple(map(float, value.strip(b"\0 ").replace(b",", b".").split(b"\\")))
+        except (ValueError, struct.error):
+            return ()
+        return numbers if all(map(math.isfinite, numbers)) else ()
+
+    def number(self, keyword: str, default: float = 0.0) -> float:
+        numbers = self.numbers(keyword)
+        return numbers[0] if numbers else default
+
+    def items(self, keyword: str) -> "list[Elements]":
+        value = self._find(keyword)[0]
+        return value if isinstance(value, list) else []
+
+    def overlaid(self, others: "list[Elements]") -> "Elements":
+        """These elements, with those of `others` that are not empty taking their place."""
+        values = dict(self.values)
+        for other in others:
+            values.update((tag, value) for tag, value in other.values.items() if value)
+        return Elements(values, self.order)
+
+    def _find(self, keyword: str) -> tuple["bytes | list[Elements] | None", str]:
+        if keyword in STANDARD:
+            tag, vr = STANDARD[keyword]
+            return self.values.get(tag), vr
+        creator, group, place, vr = PRIVATE[keyword]
+        for block in PRIVATE_BLOCKS:
+            owner = self.values.get(group << 16 | block)
+            if isinstance(owner, bytes) and owner.strip(b"\0 ") == creator.encode():
+                return self.values.get(group << 16 | block << 8 | place), vr
+        return None, vr
+
+
+def walk_meta(data: bytes, position: int, into: Elements) -> int:
+    """Read the file meta group; returns where the data set begins."""
+    # The group's own length is often wrong or missing, so its elements are followed instead.
+    while data[position : position + 2] in (b"\2\0", b"\0\0") and position + 12 <= len(data):
+        group, element, vr, length = _UNPACKERS["<"][0](data, position)
+        if not group and not element and not length and vr == b"\0\0":
+            break
+        position += 12 if vr in LONG_VRS else 8
+        if vr not in SHORT_VRS:
+            length = int.from_bytes(data[position - 4 : position], "little")
+        if position + length > len(data):
+            raise EOFError
+        into.values[group << 16 | element] = data[position : position + length]
+        position += length
+    return position
+
+
+def encoding(data: bytes, position: int) -> tuple[bool, str]:
+    """Whether the data set at `position` has explicit types, and its byte order.
+
+    Both are told from the first element, since the transfer syntax is not always true.
+    """
+    first = data[position : position + 6]
+    explicit = first[4:] in SHORT_VRS or first[4:] in LONG_VRS
+    return explicit, ">" if explicit and first[0] < first[1] else "<"
+
+
+def walk_dataset(data: bytes, position: int, into: Elements) -> None:
+    """Read up to the pixel data, or to the end. EOFError if `data` ends within an element."""
+    explicit, into.order = encoding(data, position)
+    try:
+        _walk(data, position, len(data), explicit, into, 0)
+    except struct.error:
+        raise EOFError from None
+
+
+def _walk(data: bytes, position: int, end: int, explicit: bool, into: Elements, depth: int) -> int:
+    """Read elements up to `end` or an item's delimiter; returns the position after them."""
+    short_form, long_length, implicit_form = _UNPACKERS[into.order]
+    values, short_vrs, wanted = into.values, SHORT_VRS, WANTED
+    vr = b""
+    while position < end:
+        if explicit:
+            group, element, vr, length = short_form(data, position)
+            position += 8
+            if vr not in short_vrs:
+                if vr in LONG_VRS:
+                    position += 4
+                elif group != 0xFFFE:
+                    raise Malformed(f"element ({group:04X},{element:04X}) is of no known type")
+                (length,) = long_length(data, position - 4)
+        else:
+            group, element, length = implicit_form(data, position)
+            position += 8
+        tag = group << 16 | element
+        if group >= 0x7FE0:
+            if tag == ITEM_END and depth:
+                return position
+            if group == 0xFFFE:
+                raise Malformed("an item lies outside any sequence")
+            if tag in PIXELS and not depth:
+                into.pixels = PixelElement(tag, vr, position, length)
+                return position
+        if length == UNDEFINED or (tag in wanted and _is_sequence(data, position, tag, length)):
+            # A sequence of unknown type keeps the implicit little-endian form (PS3.5 6.2.2).
+            order = "<" if vr == b"UN" else into.order
+            opaque = vr in (b"OB", b"OW") or tag in PIXELS
+            items, position = _items(data, position, length, order, depth, opaque)
+            if tag in wanted:
+                values[tag] = items
+        else:
+            if tag in wanted:
+                values[tag] = data[position : position + length]
+            position += length
+    if position > len(data):
+        raise EOFError
+    if position > end:
+        raise Malformed("an element is longer than the item that holds it")
+    return position
+
+
+def _is_sequence(data: bytes, position: int, tag: int, length: int) -> bool:
+    """The item tag is checked too, since a private element may belong to another creator."""
+    starts = (b"\xfe\xff\x00\xe0", b"\xff\xfe\xe0\x00")
+    return WANTED[tag] == "SQ" and length >= 8 and data[position : position + 4] in starts
+
+
+def _items(
+    data: bytes, position: int, length: int, order: str, depth: int, opaque: bool
+) -> tuple[list[Elements], int]:
+    """A sequence's items and the position after it. `opaque` ones are an icon's fragments."""
+    if depth >= _DEEPEST:
+        raise Malformed("its sequences are nested too deeply")
+    item_form = _UNPACKERS[order][2]
+    end = math.inf if length == UNDEFINED else position + length
+    items = []
+    while position < end:
+        group, element, size = item_form(data, position)
+        position += 8
+        tag = group << 16 | element
+        if tag == SEQUENCE_END:
+            break
+        if tag != ITEM:
+            raise Malformed("a sequence holds something other than items")
+        item = Elements({}, order)
+        explicit = encoding(data, position)[0]
+        if size == UNDEFINED:
+            position = _walk(data, position, len(data) + 1, explicit, item, depth + 1)
+        else:
+            if not opaque:
+                _walk(data, position, position + size, explicit, item, depth + 1)
+            position += size
+        items.append(item)
+    return items, position

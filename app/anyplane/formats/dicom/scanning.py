@@ -1,0 +1,131 @@
+"""Which files a path stands for, and what each of them turns out to be."""
+
+import os
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from anyplane.errors import InputError
+from anyplane.formats.dicom.header import Header
+from anyplane.formats.dicom.mosaics import tiles_of
+from anyplane.formats.dicom.slices import Instance, Slice, slices_of
+from anyplane.formats.dicom.sources import Archive, Source, files_in, on_disk
+from anyplane.formats.limits import check_memory, reading
+from anyplane.progress import Progress, tracked
+
+_DIRECTORY = "1.2.840.10008.1.3.10"
+_SLICE_BYTES = 1000
+"""Roughly what the description of one slice takes in memory."""
+
+
+@dataclass(frozen=True)
+class Reject:
+    """A file that gave no image."""
+
+    name: Path
+    message: str
+    damaged: bool
+    """Reading it failed, as opposed to finding that it holds something else."""
+    recognised: bool
+    series_uid: str = ""
+    kind: str = ""
+
+
+@dataclass
+class Scan:
+    slices: list[Slice] = field(default_factory=list)
+    rejects: list[Reject] = field(default_factory=list)
+    named: Instance | None = None
+    """The image file that the path itself names, if it does."""
+    notices: list[str] = field(default_factory=list)
+
+    def add(self, file: Path | Source) -> Header | None:
+        name = file if isinstance(file, Path) else file.name
+        header, damaged = None, False
+        try:
+            with reading(name, "DICOM"):
+                header = Header(on_disk(file) if isinstance(file, Path) else file)
+                header.read()
+                if header.elements.pixels:
+                    self.slices += _slices(header)
+                    return header
+            message = f"{name}: it is not a DICOM file. Choose an image file or its folder."
+            if header.recognised:
+                message = (
+                    f"{name}: it holds no image; it is a report or the like, or is cut off. "
+                    "Choose another file, or copy it again."
+                )
+        except InputError as error:
+            message, damaged = str(error), True
+        if header is None or not header.recognised:
+            self.rejects.append(Reject(name, message, damaged, recognised=False))
+        else:
+            series_uid = header.elements.text("SeriesInstanceUID")
+            self.rejects.append(Reject(name, message, damaged, True, series_uid, header.kind))
+        return header
+
+
+def scan(path: Path, progress: Progress) -> Scan:
+    found = Scan()
+    files: Sequence[Path | Source]
+    if path.is_dir():
+        files = files_in(path, nested=True)
+    elif (header := found.add(path)) and found.slices:
+        found.named = found.slices[0].instance
+        files = _beside(path, found)
+    elif header and header.kind == _DIRECTORY and not found.rejects[0].damaged:
+        found.rejects.clear()
+        files = _listed(path, header, found)
+    elif header and not header.recognised and _is_zip(path):
+        found.rejects.clear()
+        with reading(path, "a zip"):
+            files = Archive(path).members()
+    else:
+        raise InputError(found.rejects[0].message)
+    for index in tracked(range(len(files)), len(files), progress):
+        found.add(files[index])
+    return found
+
+
+def _slices(header: Header) -> list[Slice]:
+    claimed = min(header.elements.number("NumberOfFrames"), header.source.size)
+    check_memory(header.source.name, int(claimed) * _SLICE_BYTES)
+    slices = slices_of(header)
+    return tiles_of(slices[0], header.elements) if len(slices) == 1 else slices
+
+
+def _is_zip(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"PK" or zipfile.is_zipfile(file)
+
+
+def _beside(path: Path, found: Scan) -> list[Path]:
+    try:
+        return [file for file in files_in(path.parent, nested=False) if file.name != path.name]
+    except (OSError, InputError):
+        found.notices.append("The folder could not be searched, so only this one file is shown.")
+        return []
+
+
+def _listed(path: Path, header: Header, found: Scan) -> list[Path]:
+    """The files that a DICOMDIR names. They are looked up, so none leads out of its folder."""
+    records = header.elements.items("DirectoryRecordSequence")
+    names = {_plain(record.text("ReferencedFileID")) for record in records} - {""}
+    by_name = {
+        file: _plain(str(file.relative_to(path.parent))) for file in files_in(path.parent, True)
+    }
+    files = [file for file, name in by_name.items() if name in names]
+    if not files:
+        raise InputError(
+            f"{path}: none of the files that it lists is there. Open the folder of the images."
+        )
+    if absent := len(names - set(by_name.values())):
+        found.notices.append(f"The DICOMDIR lists files that are missing ({absent} in all).")
+    return files
+
+
+def _plain(name: str) -> str:
+    """Systems show the names on a CD in either case, and some with ISO 9660's version mark."""
+    parts = name.replace(os.sep, "\\").lower().split("\\")
+    return "/".join(part.strip().removesuffix(";1").rstrip(".") for part in parts)

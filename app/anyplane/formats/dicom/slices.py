@@ -1,0 +1,220 @@
+"""The slices that one file holds, each with its place in the patient (PS3.3 C.7.6.2, C.7.6.16)."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from anyplane.formats.dicom.elements import Elements, Malformed
+from anyplane.formats.dicom.header import Header
+from anyplane.formats.dicom.storage import Storage, storage_of
+from anyplane.imaging.arrays import Floats, Point, as_point, cross, unit
+
+_GROUPS = (
+    *("PlanePositionSequence", "PlaneOrientationSequence", "PixelMeasuresSequence"),
+    *("PixelValueTransformationSequence", "FrameVOILUTSequence", "FrameContentSequence"),
+    *("MREchoSequence", "MRDiffusionSequence", "MRImageFrameTypeSequence"),
+    "CardiacSynchronizationSequence",
+)
+_COMPONENTS = {"R": 1, "REAL": 1, "I": 2, "IMAGINARY": 2, "P": 3, "PHASE": 3}
+_FARTHEST = 1e6
+"""In mm. No real position or size comes near, and arithmetic stays finite below it."""
+
+
+class Moment(NamedTuple):
+    """What tells slices at one position apart, in the order in which frames are sorted."""
+
+    component: int
+    echo_number: float
+    echo_time: float
+    temporal_position: float
+    acquisition: float
+    trigger_time: float
+    inversion_time: float
+    time: str
+    b_value: float
+    instance: float
+    gradient: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Instance:
+    """A file that holds images."""
+
+    storage: Storage
+    uid: str
+    kind: str
+    series_uid: str
+    series_key: tuple[object, ...]
+    """The same for all files of a series, even those that lack its UID."""
+    number: int | None
+    description: str
+    modality: str
+    lossy: bool
+    cine: bool
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Slice:
+    instance: Instance
+    frame: int
+    corner: tuple[int, int]
+    """The row and column in the stored frame where this slice begins."""
+    shape: tuple[int, int]
+    position: Point | None
+    """Of the first pixel's centre, in DICOM's LPS millimetres."""
+    orientation: tuple[float, ...] | None
+    """The direction along a row, then down a column."""
+    spacing: tuple[float, float]
+    """Between rows, then between columns; only their ratio is known unless `calibrated`."""
+    calibrated: bool
+    thickness: float
+    step: float
+    """What the header claims lies between slices, or 0. Used only where positions cannot tell."""
+    rescale: tuple[float, float]
+    window: tuple[float, float] | None
+    stack: str
+    moment: Moment
+    doubt: str = ""
+    """Why the orientation cannot be trusted, if it cannot."""
+
+    @property
+    def normal(self) -> Floats:
+        assert self.orientation is not None
+        return unit(cross(self.orientation[:3], self.orientation[3:]))
+
+
+def slices_of(header: Header) -> list[Slice]:
+    """A slice for each stored frame."""
+    instance, top = _instance(header), header.elements
+    count = instance.storage.count
+    shared = _with_groups(top, top.items("SharedFunctionalGroupsSequence")[:1])
+    if per_frame := top.items("PerFrameFunctionalGroupsSequence"):
+        if len(per_frame) < count or (len(per_frame) > count and "NumberOfFrames" not in top):
+            raise Malformed(f"it has {count} frames but describes {len(per_frame)}")
+        return [_slice(instance, n, _with_groups(shared, [per_frame[n]])) for n in range(count)]
+    tomogram = "SliceVector" in top and "RECON" in top.text("ImageType")
+    if tomogram:
+        shared = shared.overlaid(top.items("DetectorInformationSequence")[:1])
+    first = _slice(instance, 0, shared)
+    if count == 1:
+        return [first]
+    # Without functional groups, only dose grids and SPECT say where their further frames lie.
+    offsets = np.array(top.numbers("GridFrameOffsetVector"))
+    if tomogram:
+        offsets = np.array(top.numbers("SliceVector")) * top.number("SpacingBetweenSlices")
+    if first.position is None or (len(offsets) != count and instance.cine):
+        return [replace(first, frame=n) for n in range(count)]
+    if len(offsets) != count or not 0 < np.ptp(offsets) < _FARTHEST:
+        return [replace(first, frame=n, position=None, orientation=None) for n in range(count)]
+    positions = first.position + np.outer(offsets - offsets[0], first.normal)
+    return [replace(first, frame=n, position=as_point(positions[n])) for n in range(count)]
+
+
+def position_in(elements: Elements) -> Point | None:
+    position = elements.numbers("ImagePositionPatient")
+    return position if len(position) == 3 and max(map(abs, position)) < _FARTHEST else None
+
+
+def _instance(header: Header) -> Instance:
+    elements = header.elements
+    series_uid = elements.text("SeriesInstanceUID")
+    numbers = elements.numbers("SeriesNumber")
+    number = int(numbers[0]) if numbers and abs(numbers[0]) < 1e12 else None
+    description = (header.prose("SeriesDescription") or header.prose("ProtocolName"))[:100]
+    stand_in = (elements.text("StudyInstanceUID"), number, description, header.source.name.parent)
+    return Instance(
+        storage=storage_of(header),
+        uid=elements.text("SOPInstanceUID"),
+        kind=header.kind,
+        series_uid=series_uid,
+        series_key=(series_uid,) if series_uid else stand_in,
+        number=number,
+        description=description,
+        modality=elements.text("Modality")[:16],
+        lossy=elements.text("LossyImageCompression") == "01",
+        cine="FrameTime" in elements or "FrameTimeVector" in elements,
+    )
+
+
+def _with_groups(elements: Elements, holders: list[Elements]) -> Elements:
+    """The elements as a classic file would have them, with the functional groups flattened."""
+    items = [item for holder in holders for name in _GROUPS for item in holder.items(name)[:1]]
+    nested = [inner for item in items for inner in item.items("DiffusionGradientDirectionSequence")]
+    return elements.overlaid(items + nested) if items else elements
+
+
+def _slice(instance: Instance, frame: int, elements: Elements) -> Slice:
+    form = instance.storage.format
+    position, orientation = position_in(elements), _orientation(elements)
+    spacing = _sizes(elements.numbers("PixelSpacing"))
+    aspect = _sizes(elements.numbers("PixelAspectRatio")) or (1.0, 1.0)
+    thickness = _size(elements.number("SliceThickness"))
+    center, width = elements.number("WindowCenter", math.nan), elements.number("WindowWidth")
+    windowed = width > 0 and center - width / 2 < center + width / 2 and not form.coloured
+    return Slice(
+        instance=instance,
+        frame=frame,
+        corner=(0, 0),
+        shape=(form.rows, form.columns),
+        position=position if orientation else None,
+        orientation=orientation,
+        spacing=spacing or (aspect[0] / aspect[1], 1.0),
+        calibrated=spacing is not None,
+        thickness=thickness,
+        step=_size(elements.number("SpacingBetweenSlices")) or thickness,
+        rescale=_rescale(instance, elements),
+        window=(center - width / 2, center + width / 2) if windowed else None,
+        stack=elements.text("StackID"),
+        moment=_moment(elements),
+    )
+
+
+def _orientation(elements: Elements) -> tuple[float, ...] | None:
+    cosines = elements.numbers("ImageOrientationPatient")
+    if len(cosines) != 6:
+        return None
+    across, down = math.hypot(*cosines[:3]), math.hypot(*cosines[3:])
+    skew = sum(a * b for a, b in zip(cosines[:3], cosines[3:], strict=True))
+    if not (0.9 < across < 1.1 and 0.9 < down < 1.1 and abs(skew) < 0.9 * across * down):
+        return None
+    return (*(c / across for c in cosines[:3]), *(c / down for c in cosines[3:]))
+
+
+def _size(number: float) -> float:
+    return abs(number) if 1 / _FARTHEST < abs(number) < _FARTHEST else 0.0
+
+
+def _sizes(numbers: tuple[float, ...]) -> tuple[float, float] | None:
+    sizes = tuple(map(_size, numbers))
+    return sizes if len(sizes) == 2 and all(sizes) else None
+
+
+def _rescale(instance: Instance, elements: Elements) -> tuple[float, float]:
+    if instance.storage.format.coloured or instance.storage.has_value_table:
+        return 1.0, 0.0
+    slope = elements.number("DoseGridScaling") or elements.number("RescaleSlope") or 1.0
+    return slope, elements.number("RescaleIntercept")
+
+
+def _moment(elements: Elements) -> Moment:
+    number, text = elements.number, elements.text
+    types = [text("ComplexImageComponent"), *text("ImageType").split("\\")[2:]]
+    return Moment(
+        component=next((_COMPONENTS[name] for name in types if name in _COMPONENTS), 0),
+        echo_number=number("EchoNumbers"),
+        echo_time=number("EffectiveEchoTime") or number("EchoTime"),
+        temporal_position=number("TemporalPositionIndex")
+        or number("TemporalPositionIdentifier")
+        or number("FrameReferenceTime"),
+        acquisition=number("FrameAcquisitionNumber") or number("AcquisitionNumber"),
+        trigger_time=number("NominalCardiacTriggerDelayTime") or number("TriggerTime"),
+        inversion_time=number("InversionTime"),
+        time=text("FrameAcquisitionDateTime")
+        or text("AcquisitionDateTime")
+        or text("AcquisitionDate") + text("AcquisitionTime"),
+        b_value=number("DiffusionBValue"),
+        instance=number("InstanceNumber"),
+        gradient=elements.numbers("DiffusionGradientOrientation"),
+    )

@@ -1,0 +1,200 @@
+"""Sorting the slices of a series into stacks: parallel, alike in size, and along one line."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anyplane.formats.dicom.slices import Slice
+from anyplane.formats.dicom.spacing import is_even
+from anyplane.imaging.arrays import Floats
+
+T = TypeVar("T")
+
+_SAME_DIRECTION = 1e-3
+"""In direction cosines, and as a share of the pixel spacing."""
+_SAME_DEPTH = 0.02
+_ON_THE_LINE = 0.3
+"""Both in pixels. Positions are decimal text, which some scanners round to a tenth of a mm."""
+_STEEPEST_SHEAR = 1.2
+"""As a tangent. A gantry tilts by 30° at most; slices that stray further lie side by side."""
+
+
+@dataclass(frozen=True)
+class Stack:
+    layers: list[list[Slice]]
+    """The slices at each position, in the direction of their normal."""
+    depths: Floats
+    """How far along the normal each layer lies from the first."""
+
+    @property
+    def slices(self) -> list[Slice]:
+        return [one for layer in self.layers for one in layer]
+
+
+def stacks_of(slices: Sequence[Slice]) -> list[Stack]:
+    """The stacks of one series, the largest first."""
+    stacks = []
+    for alike in grouped(_without_duplicates(slices), _likeness):
+        if alike[0].position is None:
+            stacks += [_unplaced(part) for part in grouped(alike, lambda one: one.spacing)]
+        else:
+            stacks += [stack for part in _parallel(alike) for stack in _split(part)]
+    return sorted(stacks, key=_rank)
+
+
+def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return list(groups.values())
+
+
+def _rank(stack: Stack) -> tuple[object, ...]:
+    """An order that does not depend on file names, since a stack's key is kept in sessions."""
+    slices = stack.slices
+    earliest = min((one.moment.instance, one.frame) for one in slices)
+    return -len(slices), earliest, slices[0].position or (), slices[0].orientation or ()
+
+
+def _without_duplicates(slices: Sequence[Slice]) -> list[Slice]:
+    def identity(one: Slice) -> Hashable:
+        # Some anonymisers give every file the same UID, so that alone is not enough.
+        uid = one.instance.uid or one.instance
+        return uid, one.frame, one.corner, one.position, one.orientation, one.moment
+
+    return [copies[0] for copies in grouped(slices, identity)]
+
+
+def _likeness(one: Slice) -> Hashable:
+    form = one.instance.storage.format
+    look = form.coloured, form.photometric == "MONOCHROME1"
+    return one.shape, one.position is None, one.calibrated, one.doubt, look
+
+
+def _unplaced(slices: list[Slice]) -> Stack:
+    """Without positions there is only the order of storage to go by."""
+    slices.sort(key=lambda one: (one.moment.instance, _name_order(one), one.frame, one.corner))
+    files = grouped(slices, lambda one: one.instance)
+    if len(files[0]) > 1 and (slices[0].instance.cine or not slices[0].step):
+        layers = [slices]
+    elif slices[-1].corner != (0, 0):
+        layers = grouped(slices, lambda one: one.corner)
+    else:
+        layers = [[one] for one in slices]
+    return Stack(layers, np.arange(len(layers), dtype=np.float64))
+
+
+def _name_order(one: Slice) -> tuple[int, str]:
+    """Shorter names first, so that IM9 comes before IM10."""
+    name = str(one.instance.storage.source.name)
+    return len(name), name
+
+
+def _parallel(slices: list[Slice]) -> list[list[Slice]]:
+    """Groups whose orientation and pixel spacing differ only by rounding."""
+    exact = grouped(slices, lambda one: (one.orientation, one.spacing))
+    traits = np.array([[*(same[0].orientation or ()), *np.log(same[0].spacing)] for same in exact])
+    groups, left = [], np.arange(len(exact))
+    while len(left):
+        near = np.abs(traits[left] - traits[left[0]]).max(axis=1) <= _SAME_DIRECTION
+        groups.append([one for index in left[near] for one in exact[index]])
+        left = left[~near]
+    return groups
+
+
+def _split(slices: list[Slice]) -> list[Stack]:
+    """Parallel slices as one stack if they can be one, else as several."""
+    stack, lined_up = _stacked(slices), _on_one_line(slices)
+    if lined_up and is_even(stack.depths) and len(set(map(len, stack.layers))) == 1:
+        return [stack]
+    parts = _by_label(stack, lambda one: one.stack)
+    if len(parts) == 1:
+        parts = _by_acquisition(stack) if lined_up else _by_line(slices)
+    if len(parts) == 1:
+        parts = _at_wide_gaps(stack)
+    return [stack] if len(parts) == 1 else [found for part in parts for found in _split(part)]
+
+
+def _stacked(slices: list[Slice]) -> Stack:
+    depths = _positions(slices) @ slices[0].normal
+    order = np.argsort(depths, kind="stable")
+    depths = depths[order] - depths[order[0]]
+    starts = np.flatnonzero(np.diff(depths, prepend=-np.inf) > _SAME_DEPTH * _pixel(slices))
+    layers = [[slices[n] for n in layer] for layer in np.split(order, starts[1:])]
+    return Stack(layers, depths[starts])
+
+
+def _positions(slices: Sequence[Slice]) -> Floats:
+    return np.array([one.position for one in slices], dtype=np.float64)
+
+
+def _pixel(slices: Sequence[Slice]) -> float:
+    return min(slices[0].spacing)
+
+
+def _on_one_line(slices: list[Slice]) -> bool:
+    depths = _positions(slices) @ slices[0].normal
+    return bool(_near_line(slices, int(depths.argmin()), int(depths.argmax())).all())
+
+
+def _near_line(slices: list[Slice], first: int, last: int) -> NDArray[np.bool_]:
+    """Which slices lie on the line through two of them, or on the normal if that is too steep."""
+    normal, away = slices[0].normal, _positions(slices) - _positions([slices[first]])
+    depths = away @ normal
+    sideways = away - np.outer(depths, normal)
+    if np.linalg.norm(sideways[last]) < _STEEPEST_SHEAR * abs(depths[last]):
+        sideways -= np.outer(depths / depths[last], sideways[last])
+    return np.asarray(np.linalg.norm(sideways, axis=1) <= _ON_THE_LINE * _pixel(slices))
+
+
+def _by_line(slices: list[Slice]) -> list[list[Slice]]:
+    """Each time, the longest of the lines from the lowest slice: straight up, or tilted."""
+    left, lines = _stacked(slices).slices, []
+    while left:
+        distances = np.linalg.norm(_positions(left) - _positions(left[:1]), axis=1)
+        apart = np.flatnonzero(distances > _ON_THE_LINE * _pixel(left))
+        ends = [len(left) - 1, *apart[np.argsort(distances[apart])[:1]].tolist()]
+        straight = _near_line(left, 0, 0)
+        tilted = max((_near_line(left, 0, end) for end in ends), key=np.count_nonzero)
+        # Any two slices lie on a line, so only a third is evidence of a tilt.
+        places = {one.position for one, near in zip(left, tilted, strict=True) if near}
+        line = tilted if len(places) > 2 and tilted.sum() > straight.sum() else straight
+        lines.append([one for one, near in zip(left, line, strict=True) if near])
+        left = [one for one, near in zip(left, line, strict=True) if not near]
+    return lines
+
+
+def _by_label(stack: Stack, label: Callable[[Slice], Hashable]) -> list[list[Slice]]:
+    """Split by a label, but keep together the values that cover the same positions."""
+    place = {one: index for index, layer in enumerate(stack.layers) for one in layer}
+    same = grouped(grouped(place, label), lambda part: frozenset(place[one] for one in part))
+    return [[one for part in parts for one in part] for parts in same]
+
+
+def _by_acquisition(stack: Stack) -> list[list[Slice]]:
+    """Acquisitions that are even stacks of their own, and neither adjoin nor repeat another."""
+    parts = _by_label(stack, lambda one: one.moment.acquisition)
+    depth = {one: at for at, layer in zip(stack.depths, stack.layers, strict=True) for one in layer}
+    runs = sorted((np.unique([depth[one] for one in part]) for part in parts), key=min)
+    if any(len(run) < 3 or len(run) == len(stack.layers) or not is_even(run) for run in runs):
+        return [stack.slices]
+    for lower, upper in pairwise(runs):
+        if 0 <= upper[0] - lower[-1] <= 3 * max(lower[1] - lower[0], upper[1] - upper[0]):
+            return [stack.slices]
+    return parts
+
+
+def _at_wide_gaps(stack: Stack) -> list[list[Slice]]:
+    """Slices further apart than the rest of the stack is long are not one stack with a hole."""
+    steps = np.diff(stack.depths)
+    if len(steps) < 2:
+        return [stack.slices]
+    usual = np.sort(steps)[(len(steps) - 1) // 2]
+    cuts = np.flatnonzero(steps > usual * max(10, len(steps))) + 1
+    bounds = pairwise([0, *cuts.tolist(), len(stack.layers)])
+    return [[one for layer in stack.layers[a:b] for one in layer] for a, b in bounds]

@@ -1,0 +1,159 @@
+"""How one file stores its pixels, and where the bytes of each of its frames lie."""
+
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import IO, Any
+
+import numpy as np
+
+from anyplane.formats.dicom.elements import FLOAT_PIXELS, ITEM, SEQUENCE_END, UNDEFINED, Malformed
+from anyplane.formats.dicom.header import Header
+from anyplane.formats.dicom.sources import Source, read_exactly
+from anyplane.formats.limits import check_holds, check_shape
+
+Span = tuple[int, int]
+"""An offset and a length in bytes."""
+
+_STREAM_STARTS = (b"\xff\xd8\xff", b"\xff\x4f\xff\x51", b"\0\0\0\x0c")
+
+
+@dataclass(frozen=True, slots=True)
+class PixelFormat:
+    syntax: str
+    rows: int
+    columns: int
+    samples: int
+    photometric: str
+    planar: bool
+    allocated: int
+    stored: int
+    high_bit: int
+    kind: str
+    """As NumPy names it: u, i or f."""
+    order: str
+    in_words: bool
+    """Big-endian 16-bit words hold smaller pixels, which therefore come in swapped pairs."""
+    padding: tuple[int, int] | None
+    """The range of stored numbers that marks pixels outside the image."""
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(f"{self.kind}{max(self.allocated // 8, 1)}")
+
+    @property
+    def coloured(self) -> bool:
+        return self.samples == 3 or self.photometric == "PALETTE COLOR"
+
+    @property
+    def subsampled(self) -> bool:
+        return self.samples == 3 and self.photometric.endswith("_422")
+
+    @property
+    def frame_bits(self) -> int:
+        return self.rows * self.columns * (2 if self.subsampled else self.samples) * self.allocated
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Storage:
+    source: Source
+    format: PixelFormat
+    count: int
+    offset: int
+    """Where the header ends and the pixel data begins."""
+    fragments: Sequence[Sequence[Span]] | None
+    """Those of each frame, if the frames are compressed."""
+    has_value_table: bool
+
+
+def storage_of(header: Header) -> Storage:
+    """Raises if the file does not hold all the frames that it claims."""
+    elements, source = header.elements, header.source
+    assert elements.pixels is not None
+    _, _, offset, length = elements.pixels
+    form = _pixel_format(header)
+    count = int(elements.number("NumberOfFrames")) or 1
+    check_shape(source.name, (form.columns, form.rows, 1, count))
+    fragments = None
+    if length == UNDEFINED:
+        with source.open() as file:
+            fragments = _frames_in_fragments(file, offset, source.size, count)
+    else:
+        needed = -(-form.frame_bits * count // 8)
+        check_holds(source.name, offset + needed, min(source.size, offset + length))
+        # A frame's worth of spare bytes, or of rows, means that the header has the size wrong.
+        if length - needed >= max(form.frame_bits // 16, 4) and length % max(needed // count, 1):
+            raise Malformed("the pixel data does not match the image's size")
+    has_table = "ModalityLUTSequence" in elements
+    return Storage(source, form, count, offset, fragments, has_table)
+
+
+def _pixel_format(header: Header) -> PixelFormat:
+    elements = header.elements
+    assert elements.pixels is not None
+    floating = elements.pixels.tag in FLOAT_PIXELS
+    allocated = int(elements.number("BitsAllocated"))
+    if allocated not in ((32, 64) if floating else (1, 8, 16, 32, 64)):
+        raise Malformed(f"pixels of {allocated} bits are not supported")
+    samples = int(elements.number("SamplesPerPixel", 1))
+    if samples not in (1, 3):
+        raise Malformed(f"pixels of {samples} samples are not supported")
+    stored = min(int(elements.number("BitsStored")) or allocated, allocated)
+    high_bit = int(elements.number("HighBit"))
+    signed = elements.number("PixelRepresentation") == 1 and allocated > 1
+    limits = [
+        int(number) - (0x10000 if signed and number >= 0x8000 else 0)
+        for keyword in ("PixelPaddingValue", "PixelPaddingRangeLimit")
+        for number in elements.numbers(keyword)
+    ]
+    return PixelFormat(
+        syntax=header.syntax,
+        rows=int(elements.number("Rows")),
+        columns=int(elements.number("Columns")),
+        samples=samples,
+        photometric=elements.text("PhotometricInterpretation"),
+        planar=elements.number("PlanarConfiguration") == 1,
+        allocated=allocated,
+        stored=allocated if floating else stored,
+        high_bit=high_bit if stored <= high_bit < allocated else stored - 1,
+        kind="f" if floating else "i" if signed else "u",
+        order=elements.order,
+        in_words=elements.order == ">" and allocated <= 8 and elements.pixels.vr == b"OW",
+        padding=(min(limits), max(limits)) if limits else None,
+    )
+
+
+def _frames_in_fragments(file: IO[bytes], position: int, size: int, count: int) -> list[list[Span]]:
+    """The items of encapsulated pixel data (PS3.5 A.4), grouped by frame."""
+    spans: list[Span] = []
+    opens_stream: list[bool] = []
+    table = b""
+    # Only forward seeks are cheap in a zip, so all that is needed is read in one pass.
+    while position < size:
+        group, element, length = struct.unpack("<HHI", read_exactly(file, position, 8))
+        if group << 16 | element == SEQUENCE_END:
+            break
+        if group << 16 | element != ITEM or (spans and not length):
+            raise Malformed("the compressed pixel data is out of order")
+        position += 8
+        if position + length > size:
+            raise EOFError
+        if not spans and length == 4 * count:
+            table = file.read(length)
+        opens_stream.append(bool(spans) and file.read(min(length, 4)).startswith(_STREAM_STARTS))
+        spans.append((position, length))
+        position += length
+    fragments = spans[1:]
+    if len(fragments) < count:
+        raise EOFError
+    if count in (1, len(fragments)):
+        starts = list(range(count))
+    else:
+        index = {offset - fragments[0][0]: n for n, (offset, _) in enumerate(fragments)}
+        starts = [index.get(offset, -1) for offset in np.frombuffer(table, "<u4").tolist()]
+        if starts[:1] != [0] or starts != sorted(set(starts)):
+            starts = [n for n, opens in enumerate(opens_stream[1:]) if opens]
+    if len(starts) != count:
+        raise Malformed(f"the pixel data does not divide into {count} frames")
+    return [fragments[first:last] for first, last in pairwise([*starts, len(fragments)])]

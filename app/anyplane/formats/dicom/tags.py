@@ -1,0 +1,98 @@
+"""The elements that opening a series needs, by their keywords in PS3.6. All others are skipped."""
+
+STANDARD: dict[str, tuple[int, str]] = {
+    "MediaStorageSOPClassUID": (0x0002_0002, "UI"),
+    "TransferSyntaxUID": (0x0002_0010, "UI"),
+    "DirectoryRecordSequence": (0x0004_1220, "SQ"),
+    "ReferencedFileID": (0x0004_1500, "CS"),
+    "SpecificCharacterSet": (0x0008_0005, "CS"),
+    "ImageType": (0x0008_0008, "CS"),
+    "SOPClassUID": (0x0008_0016, "UI"),
+    "SOPInstanceUID": (0x0008_0018, "UI"),
+    "AcquisitionDate": (0x0008_0022, "DA"),
+    "AcquisitionDateTime": (0x0008_002A, "DT"),
+    "AcquisitionTime": (0x0008_0032, "TM"),
+    "Modality": (0x0008_0060, "CS"),
+    "SeriesDescription": (0x0008_103E, "LO"),
+    "ComplexImageComponent": (0x0008_9208, "CS"),
+    "SliceThickness": (0x0018_0050, "DS"),
+    "EchoTime": (0x0018_0081, "DS"),
+    "InversionTime": (0x0018_0082, "DS"),
+    "EchoNumbers": (0x0018_0086, "IS"),
+    "SpacingBetweenSlices": (0x0018_0088, "DS"),
+    "ProtocolName": (0x0018_1030, "LO"),
+    "TriggerTime": (0x0018_1060, "DS"),
+    "FrameTime": (0x0018_1063, "DS"),
+    "FrameTimeVector": (0x0018_1065, "DS"),
+    "FrameAcquisitionDateTime": (0x0018_9074, "DT"),
+    "DiffusionGradientDirectionSequence": (0x0018_9076, "SQ"),
+    "EffectiveEchoTime": (0x0018_9082, "FD"),
+    "DiffusionBValue": (0x0018_9087, "FD"),
+    "DiffusionGradientOrientation": (0x0018_9089, "FD"),
+    "MREchoSequence": (0x0018_9114, "SQ"),
+    "MRDiffusionSequence": (0x0018_9117, "SQ"),
+    "CardiacSynchronizationSequence": (0x0018_9118, "SQ"),
+    "MRImageFrameTypeSequence": (0x0018_9226, "SQ"),
+    "StudyInstanceUID": (0x0020_000D, "UI"),
+    "SeriesInstanceUID": (0x0020_000E, "UI"),
+    "SeriesNumber": (0x0020_0011, "IS"),
+    "AcquisitionNumber": (0x0020_0012, "IS"),
+    "InstanceNumber": (0x0020_0013, "IS"),
+    "ImagePositionPatient": (0x0020_0032, "DS"),
+    "ImageOrientationPatient": (0x0020_0037, "DS"),
+    "TemporalPositionIdentifier": (0x0020_0100, "IS"),
+    "StackID": (0x0020_9056, "SH"),
+    "FrameContentSequence": (0x0020_9111, "SQ"),
+    "PlanePositionSequence": (0x0020_9113, "SQ"),
+    "PlaneOrientationSequence": (0x0020_9116, "SQ"),
+    "TemporalPositionIndex": (0x0020_9128, "UL"),
+    "NominalCardiacTriggerDelayTime": (0x0020_9153, "FD"),
+    "FrameAcquisitionNumber": (0x0020_9156, "US"),
+    "SamplesPerPixel": (0x0028_0002, "US"),
+    "PhotometricInterpretation": (0x0028_0004, "CS"),
+    "PlanarConfiguration": (0x0028_0006, "US"),
+    "NumberOfFrames": (0x0028_0008, "IS"),
+    "Rows": (0x0028_0010, "US"),
+    "Columns": (0x0028_0011, "US"),
+    "PixelSpacing": (0x0028_0030, "DS"),
+    "PixelAspectRatio": (0x0028_0034, "IS"),
+    "BitsAllocated": (0x0028_0100, "US"),
+    "BitsStored": (0x0028_0101, "US"),
+    "HighBit": (0x0028_0102, "US"),
+    "PixelRepresentation": (0x0028_0103, "US"),
+    "PixelPaddingValue": (0x0028_0120, "US"),
+    "PixelPaddingRangeLimit": (0x0028_0121, "US"),
+    "WindowCenter": (0x0028_1050, "DS"),
+    "WindowWidth": (0x0028_1051, "DS"),
+    "RescaleIntercept": (0x0028_1052, "DS"),
+    "RescaleSlope": (0x0028_1053, "DS"),
+    "LossyImageCompression": (0x0028_2110, "CS"),
+    "ModalityLUTSequence": (0x0028_3000, "SQ"),
+    "PixelMeasuresSequence": (0x0028_9110, "SQ"),
+    "FrameVOILUTSequence": (0x0028_9132, "SQ"),
+    "PixelValueTransformationSequence": (0x0028_9145, "SQ"),
+    "DetectorInformationSequence": (0x0054_0022, "SQ"),
+    "SliceVector": (0x0054_0080, "US"),
+    "FrameReferenceTime": (0x0054_1300, "DS"),
+    "GridFrameOffsetVector": (0x3004_000C, "DS"),
+    "DoseGridScaling": (0x3004_000E, "DS"),
+    "SharedFunctionalGroupsSequence": (0x5200_9229, "SQ"),
+    "PerFrameFunctionalGroupsSequence": (0x5200_9230, "SQ"),
+}
+"""The tag and value representation of each."""
+
+PRIVATE: dict[str, tuple[str, int, int, str]] = {
+    "SiemensMosaicCount": ("SIEMENS MR HEADER", 0x0019, 0x0A, "US"),
+    "SiemensImageHeader": ("SIEMENS CSA HEADER", 0x0029, 0x10, "OB"),
+    "UnitedImagingTiles": ("Image Private Header", 0x0065, 0x51, "SQ"),
+}
+"""The creator, group, place in the creator's block, and value representation of each."""
+
+PRIVATE_BLOCKS = range(0x10, 0x20)
+
+WANTED: dict[int, str] = dict(STANDARD.values()) | {
+    group << 16 | element: element_vr
+    for _, group, place, vr in PRIVATE.values()
+    for block in PRIVATE_BLOCKS
+    for element, element_vr in ((block, "LO"), (block << 8 | place, vr))
+}
