@@ -36,11 +36,11 @@ def load(path: str | os.PathLike[str], series: str | int | None = None) -> Volum
 def list_series(path: str | os.PathLike[str]) -> list[Series]:
     """The DICOM series in a folder, zip or file; none in a file of another format."""
     from anyplane.formats.limits import reading
-    from anyplane.formats.recognition import recognise
+    from anyplane.formats.recognition import DICOM, recognise
 
     source = Path(path)
     with reading(source):
-        if recognise(source)[0] != "dicom":
+        if recognise(source)[0] is not DICOM:
             return []
         from anyplane.formats.dicom import find_series
 

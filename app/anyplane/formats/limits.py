@@ -3,6 +3,7 @@
 import errno
 import logging
 import math
+import stat
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +26,15 @@ MAX_ZIP_BYTES = 64 * 2**30
 
 _ALWAYS_FITS = 16 * 2**20
 _LOGGING_LIBRARIES = ("nibabel.global", "tifffile", "pydicom", "PIL.TiffImagePlugin")
+
+
+def check_file(path: Path) -> None:
+    """Refuse an empty file, and a pipe or device, which could keep a reader waiting for ever."""
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path}: this is not an ordinary file. Choose an image file.")
+    if not status.st_size:
+        raise InputError(f"{path}: the file is empty. Copy or export it again.")
 
 
 def check_shape(path: Path, shape: Sequence[int]) -> None:

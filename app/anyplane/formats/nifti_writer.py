@@ -11,13 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from anyplane.errors import OutputError
 from anyplane.formats.atomic import atomic_path
+from anyplane.formats.nifti_header import UNCALIBRATED_MARK, UNORIENTED_MARK
 from anyplane.imaging.arrays import Floats
 from anyplane.imaging.details import Details
-
-UNPLACED_MARK = b"anyplane grid 1"
-"""The intent name of a file whose sform, though its code is 0, holds the grid it was made on."""
-UNCALIBRATED_MARK = b"anyplane pixel 1"
-"""The same for a grid measured in pixels."""
 
 
 def write_nifti(
@@ -76,6 +72,6 @@ def _header(shape: tuple[int, ...], dtype: np.dtype[Any], affine: Floats, source
     else:
         header.set_xyzt_units("mm")
         if not source.oriented:
-            header["intent_name"] = UNPLACED_MARK
+            header["intent_name"] = UNORIENTED_MARK
     header["vox_offset"] = header.single_vox_offset
     return bytes(header.binaryblock) + bytes(4)

@@ -1,6 +1,7 @@
 """Reading a part of a gzip, zlib or bzip2 stream without unpacking what comes after it."""
 
 import bz2
+import re
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
@@ -20,6 +21,15 @@ _DEFLATE_BEST_RATIO = 1032
 _CHECKED_TAIL = 2**20
 
 
+def packing_of(path: Path) -> Packing | None:
+    """How the whole file is packed, if it is."""
+    with path.open("rb") as file:
+        start = file.read(10)
+    if start.startswith(b"\x1f\x8b\x08"):
+        return "gzip"
+    return "bzip2" if re.match(rb"BZh\d1AY&SY", start) else None
+
+
 class Unpacker:
     """The stream that begins at byte `start` of a file. No file stays open between reads."""
 
@@ -35,6 +45,25 @@ class Unpacker:
                 f"{self.path}: the file is cut off: it is too small for the {size:,} bytes that "
                 "it should unpack to. Copy or export it again."
             )
+
+    def check_reaches(self, size: int, progress: Progress) -> None:
+        """Refuse a stream that is cut off, by the length in its trailer where that is enough."""
+        if self._packing == "gzip":
+            with self.path.open("rb") as file:
+                file.seek(-4, 2)
+                if (int.from_bytes(file.read(4), "little") - size) % 2**32 < _CHECKED_TAIL:
+                    return
+        self.read(size, 0, progress, last=True)
+
+    def length(self) -> int:
+        """How many bytes the stream unpacks to. This unpacks it all."""
+        self._rewind()
+        with self.path.open("rb") as file:
+            while self._next(file, _PIECE):
+                pass
+        if not self._decoder.eof:
+            raise EOFError
+        return self.position
 
     def head(self, size: int) -> bytes:
         """The first `size` bytes, or as many as there are."""
@@ -56,7 +85,7 @@ class Unpacker:
         check_memory(self.path, size)
         if self._stamp_now() != self._stamp:
             raise InputError(f"{self.path}: the file has changed on disk. Open it again.")
-        if offset < self._position:
+        if offset < self.position:
             self._rewind()
         data = np.empty(size, np.uint8)
         try:
@@ -65,7 +94,7 @@ class Unpacker:
                 while last and not self._decoder.eof:
                     if not self._next(file, _PIECE, onward=False) and not self._decoder.eof:
                         raise EOFError
-                    if self._position > offset + size + _CHECKED_TAIL:
+                    if self.position > offset + size + _CHECKED_TAIL:
                         break
         except BaseException:
             self._rewind()
@@ -74,36 +103,37 @@ class Unpacker:
 
     def _fill(self, file: BinaryIO, data: memoryview, offset: int, progress: Progress) -> None:
         end = offset + len(data)
-        while (at := self._position) < end:
+        while (at := self.position) < end:
             piece = self._next(file, min(_PIECE, (offset if at < offset else end) - at))
             if not piece:
                 check_holds(self.path, end, at)
             if at >= offset:
                 data[at - offset : at - offset + len(piece)] = piece
-            progress(self._position / end)
+            progress(self.position / end)
 
     def _next(self, file: BinaryIO, most: int, onward: bool = True) -> bytes:
         """Up to `most` more bytes; none at the end."""
         while True:
             if self._decoder.eof:
                 # A gzip file may be several streams in a row, as bgzip writes them.
-                self._taken -= len(self._decoder.unused_data)
-                if not onward or self._taken >= self._stamp[0]:
+                following = self._taken - len(self._decoder.unused_data)
+                file.seek(following)
+                if not onward or file.read(2) not in (b"\x1f\x8b", b"BZ"):
                     return b""
-                self._decoder = self._new_decoder()
+                self._decoder, self._taken = self._new_decoder(), following
             packed = b""
             if hungry := self._decoder.needs_input:
                 file.seek(self._taken)
                 packed = file.read(_PIECE // 4)
                 self._taken += len(packed)
             piece: bytes = self._decoder.decompress(packed, most)
-            self._position += len(piece)
+            self.position += len(piece)
             if piece or (hungry and not packed):
                 return piece
 
     def _rewind(self) -> None:
         self._decoder = self._new_decoder()
-        self._taken, self._position = self._start, 0
+        self._taken, self.position = self._start, 0
 
     def _new_decoder(self) -> Any:
         if self._packing == "bzip2":

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -12,9 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anyplane.errors import InputError
-from anyplane.formats.blocks import is_packed, read_block, unpacked_size
-from anyplane.formats.limits import check_shape, reading
+from anyplane.formats.blocks import file_block, head_of
+from anyplane.formats.limits import check_file, check_shape, reading
+from anyplane.formats.packed import Unpacker, packing_of
+from anyplane.formats.placement import PICTURE, bare_grid, make_volume
+from anyplane.formats.voxels import Take, check_axes, read_voxels, space_first
+from anyplane.imaging.volume import Volume
+from anyplane.progress import Progress, silent
 
+ByteOrder = Literal["little", "big"]
+
+_ORDERS: dict[str, ByteOrder] = {"le": "little", "be": "big"}
 RAW_TYPES = (
     *("uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int64"),
     *("float32", "float64"),
@@ -34,8 +42,11 @@ class NeedsLayout(InputError):
     """A file that seems to have no header. It opens once a `RawLayout` is given."""
 
     def __init__(self, path: Path) -> None:
+        cause = "this is no format that Anyplane knows"
+        if path.name.lower().endswith((".img", ".img.gz")):
+            cause = "its .hdr header is missing"
         super().__init__(
-            f"{path}: this is no format that Anyplane knows. If it is a headerless block of "
+            f"{path}: {cause}. If it is a headerless block of "
             "numbers, give its layout with --raw-shape and --raw-type."
         )
         self.path = path
@@ -46,7 +57,7 @@ class RawLayout:
     shape: tuple[int, ...]
     """The fastest axis first: x, y[, z[, frames]]."""
     dtype: str = "uint8"
-    byte_order: Literal["little", "big"] = "little"
+    byte_order: ByteOrder = "little"
     offset: int = 0
     """Bytes to skip at the start."""
     spacing: tuple[float, ...] | None = None
@@ -100,29 +111,57 @@ class RawLayout:
 
 
 def map_raw(path: Path, layout: RawLayout) -> NDArray[Any]:
-    """`array[x, y, ...]` in the layout's shape. A large file is mapped, a gzipped one unpacked."""
+    """`array[x, y, ...]` in the layout's shape. A large file is mapped, a packed one unpacked."""
     with reading(path, "a raw block"):
-        if len(layout.shape) != 3:  # the third size of a video counts frames, and may be larger
-            check_shape(path, layout.shape)
-        packed = is_packed(path)
-        if not packed and (held := path.stat().st_size) < layout.file_size:
-            raise InputError(
-                f"{path}: this layout takes {layout.file_size:,} bytes and the file has "
-                f"{held:,}. Check the shape, type and offset."
-            )
-        return read_block(path, layout.shape, layout.stored_type, layout.offset, packed)
+        check_shape(path, layout.shape[:2])
+        numbers = _block(path, layout)(0, math.prod(layout.shape), silent)
+        return numbers.reshape(layout.shape, order="F")
+
+
+def read_raw(path: Path, layout: RawLayout, progress: Progress) -> Volume:
+    roles = space_first(len(layout.shape))
+    check_axes(path, layout.shape, roles)
+    voxels = read_voxels(path, _block(path, layout), layout.shape, roles, progress)
+    place = bare_grid(layout.spacing, PICTURE if len(layout.shape) == 2 else 1)
+    if (spare := raw_size(path) - layout.file_size) > 0:
+        place = place.noting(
+            f"The layout leaves {spare:,} bytes of the file unread; check the shape and type."
+        )
+    stated = layout.to_json()
+    header = tuple((name, str(value)) for name, value in stated.items())
+    return make_volume(path, voxels, place, layout=stated, header=header)
 
 
 def raw_size(path: Path) -> int:
     """The bytes in the file, once unpacked."""
     with reading(path, "a raw block"):
-        return unpacked_size(path) if is_packed(path) else path.stat().st_size
+        if packing := packing_of(path):
+            with suppress(Exception):  # bare numbers that begin like a packed file by chance
+                return Unpacker(path, packing).length()
+        return path.stat().st_size
+
+
+def _block(path: Path, layout: RawLayout) -> Take:
+    check_file(path)
+    if not packing_of(path) and (held := path.stat().st_size) < layout.file_size:
+        raise InputError(
+            f"{path}: this layout takes {layout.file_size:,} bytes and the file has "
+            f"{held:,}. Check the shape, type and offset."
+        )
+    return file_block(path, layout.stored_type, math.prod(layout.shape), layout.offset)
 
 
 def guess_layout(path: Path) -> RawLayout | None:
     """A layout that fills the file exactly, from its name or a well-known size. Only a guess."""
     name, size = path.name.lower(), raw_size(path)
-    stated, order = _type_in(name)
+    stated, named_order = _type_in(name)
+    layout = _fitting(name, size, stated)
+    if layout is None:
+        return None
+    return replace(layout, byte_order=named_order or _smoother_order(path, layout))
+
+
+def _fitting(name: str, size: int, stated: str | None) -> RawLayout | None:
     shapes: dict[tuple[int, ...], tuple[float, ...] | None] = {}
     if named := _shape_in(name):
         shapes[named] = None
@@ -131,18 +170,29 @@ def guess_layout(path: Path) -> RawLayout | None:
     for shape, spacing in shapes.items():
         for dtype in types:
             with suppress(InputError):
-                if (layout := RawLayout(shape, dtype, order, 0, spacing)).file_size == size:
+                if (layout := RawLayout(shape, dtype, spacing=spacing)).file_size == size:
                     return layout
     for dtype in types:
         count, rest = divmod(size, np.dtype(dtype).itemsize)
         if count and not rest and (side := round(count ** (1 / 3))) ** 3 == count:
-            return RawLayout((side, side, side), dtype, order)
+            return RawLayout((side, side, side), dtype)
     if len(named) == 2 and min(named) > 0:
         dtype = stated or "uint16"
         frames, rest = divmod(size, RawLayout(named, dtype).file_size)
         if frames and not rest:
-            return RawLayout((*named, frames), dtype, order)
+            return RawLayout((*named, frames), dtype)
     return None
+
+
+def _smoother_order(path: Path, layout: RawLayout) -> ByteOrder:
+    """In an image the high byte changes less from voxel to voxel than the low one."""
+    width = layout.stored_type.itemsize
+    with reading(path, "a raw block"):
+        head = head_of(path, 2**21)
+    places = np.frombuffer(head, np.uint8, len(head) // width * width).reshape(-1, width)
+    changes = np.count_nonzero(places[1:] != places[:-1], axis=0)
+    # The low bytes of whole numbers stored as floats never change, so those cannot be told.
+    return "big" if layout.stored_type.kind != "f" and changes[0] < changes[-1] else "little"
 
 
 def _shape_in(name: str) -> tuple[int, ...]:
@@ -156,13 +206,13 @@ def _shape_in(name: str) -> tuple[int, ...]:
     return tuple(int(size) for size in match.groups() if size) if match else ()
 
 
-def _type_in(name: str) -> tuple[str | None, Literal["little", "big"]]:
+def _type_in(name: str) -> tuple[str | None, ByteOrder | None]:
     match = re.search(r"(?<![a-z])(uint|int|float|[uisf])(8|16|32|64)_?(le|be)?(?![a-z\d])", name)
     if match:
         dtype = {"u": "uint", "f": "float"}.get(match[1][0], "int") + match[2]
-        return dtype if dtype in RAW_TYPES else None, "big" if match[3] == "be" else "little"
-    ending = Path(name.removesuffix(".gz")).suffix
-    return {".rawb": "uint8", ".raws": "int16"}.get(ending), "little"
+        return dtype if dtype in RAW_TYPES else None, _ORDERS.get(match[3])
+    ending = Path(name.removesuffix(".gz").removesuffix(".bz2")).suffix
+    return {".rawb": "uint8", ".raws": "int16"}.get(ending), None
 
 
 def _is_count(value: object, least: int) -> bool:

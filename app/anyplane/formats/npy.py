@@ -1,0 +1,35 @@
+"""NumPy arrays: `array[i, j, k]`, `array[i, j, k, frame]`, or a picture as `array[row, column]`."""
+
+import io
+import math
+from pathlib import Path
+
+from numpy.lib import format as npy_format
+
+from anyplane.errors import InputError
+from anyplane.formats.blocks import file_block, head_of
+from anyplane.formats.placement import PICTURE, bare_grid, make_volume
+from anyplane.formats.voxels import check_axes, read_voxels
+from anyplane.imaging.volume import Volume
+from anyplane.progress import Progress
+
+_ROLES = {2: "yx", 3: "xyz", 4: "xyzt"}
+
+
+def read(path: Path, progress: Progress) -> Volume:
+    head = io.BytesIO(head_of(path, 2**14))
+    if npy_format.read_magic(head) == (1, 0):
+        shape, fortran, dtype = npy_format.read_array_header_1_0(head)
+    else:
+        shape, fortran, dtype = npy_format.read_array_header_2_0(head)
+    if dtype.kind not in "buifc" or len(shape) not in _ROLES:
+        raise InputError(
+            f"{path}: it holds {dtype.name} in {len(shape)} axes. Save numbers in 2 to 4 axes."
+        )
+    step = 1 if fortran else -1
+    sizes, roles = shape[::step], _ROLES[len(shape)][::step]
+    check_axes(path, sizes, roles)
+    take = file_block(path, dtype, math.prod(shape), head.tell())
+    header = (("shape", str(shape)), ("descr", dtype.str), ("fortran_order", str(fortran)))
+    place = bare_grid(signs=PICTURE if len(shape) == 2 else 1)
+    return make_volume(path, read_voxels(path, take, sizes, roles, progress), place, header=header)
