@@ -72,8 +72,9 @@ def _jpeg(stream: bytes, form: PixelFormat) -> Decoded:
         # Lossless streams are never converted: they hold what the header says.
         samples = imagecodecs.jpeg8_decode(stream, colorspace="RGB", outcolorspace="RGB")
         return samples, form.photometric.startswith("YBR")
-    # Without a JFIF or Adobe marker to name the colour space, libjpeg would assume YCbCr.
-    stored = "RGB" if form.photometric == "RGB" and not markers & {0xE0, 0xEE} else None
+    # The header is believed unless a JFIF or Adobe segment says YCbCr, which libjpeg would assume.
+    marked = markers.get(0xE0, b"").startswith(b"JFIF") or markers.get(0xEE, b"")[11:] == b"\1"
+    stored = "RGB" if form.photometric == "RGB" and not marked else None
     return imagecodecs.jpeg8_decode(stream, colorspace=stored, outcolorspace="RGB"), False
 
 
@@ -104,12 +105,12 @@ def _complete(stream: bytes) -> bytes:
     return stream[: end + len(_END_OF_IMAGE)]
 
 
-def _check_frame_header(stream: bytes, form: PixelFormat) -> set[int]:
-    """Returns the markers up to and including the frame header."""
-    position, markers = 2, set()
+def _check_frame_header(stream: bytes, form: PixelFormat) -> dict[int, bytes]:
+    """Returns the segments up to and including the frame header, by their markers."""
+    position, markers = 2, {}
     while stream[position] == 0xFF:
         marker, length = struct.unpack_from(">BH", stream, position + 1)
-        markers.add(marker)
+        markers[marker] = stream[position + 4 : position + 2 + length]
         if marker in _FRAME_MARKERS:
             _check_size(form, *struct.unpack_from(">HHB", stream, position + 5))
             return markers

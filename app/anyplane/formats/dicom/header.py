@@ -82,6 +82,10 @@ class Header:
         """The SOP class: an MR image, a report, a directory and so on."""
         return self.elements.text("SOPClassUID") or self.elements.text("MediaStorageSOPClassUID")
 
+    @property
+    def lossy(self) -> bool:
+        return self.elements.text("LossyImageCompression") == "01"
+
     def prose(self, keyword: str) -> str:
         """Text in the file's own character set."""
         return decoded(self.elements.raw(keyword), self.elements.text("SpecificCharacterSet"))

@@ -74,9 +74,10 @@ def scan(path: Path, progress: Progress) -> Scan:
     elif (header := found.add(path)) and found.slices:
         found.named = found.slices[0].instance
         files = _beside(path, found)
-    elif header and header.kind == _DIRECTORY and not found.rejects[0].damaged:
-        found.rejects.clear()
-        files = _listed(path, header, found)
+    elif header and header.kind == _DIRECTORY:
+        # The images do not depend on their index, so a damaged one only means a wider search.
+        damaged = found.rejects.pop().damaged
+        files = files_in(path.parent, nested=True) if damaged else _listed(path, header, found)
     elif header and not header.recognised and _is_zip(path):
         found.rejects.clear()
         with reading(path, "a zip"):

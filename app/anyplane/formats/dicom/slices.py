@@ -35,6 +35,7 @@ class Moment(NamedTuple):
     time: str
     b_value: float
     instance: float
+    dimensions: tuple[float, ...]
     gradient: tuple[float, ...]
 
 
@@ -91,7 +92,7 @@ def slices_of(header: Header) -> list[Slice]:
     count = instance.storage.count
     shared = _with_groups(top, top.items("SharedFunctionalGroupsSequence")[:1])
     if per_frame := top.items("PerFrameFunctionalGroupsSequence"):
-        if len(per_frame) < count or (len(per_frame) > count and "NumberOfFrames" not in top):
+        if len(per_frame) < count:
             raise Malformed(f"it has {count} frames but describes {len(per_frame)}")
         return [_slice(instance, n, _with_groups(shared, [per_frame[n]])) for n in range(count)]
     tomogram = "SliceVector" in top and "RECON" in top.text("ImageType")
@@ -133,7 +134,7 @@ def _instance(header: Header) -> Instance:
         number=number,
         description=description,
         modality=elements.text("Modality")[:16],
-        lossy=elements.text("LossyImageCompression") == "01",
+        lossy=header.lossy,
         cine="FrameTime" in elements or "FrameTimeVector" in elements,
     )
 
@@ -216,5 +217,6 @@ def _moment(elements: Elements) -> Moment:
         or text("AcquisitionDate") + text("AcquisitionTime"),
         b_value=number("DiffusionBValue"),
         instance=number("InstanceNumber"),
+        dimensions=elements.numbers("DimensionIndexValues"),
         gradient=elements.numbers("DiffusionGradientOrientation"),
     )

@@ -33,14 +33,29 @@ class Source:
 def on_disk(path: Path) -> Source:
     # Frames are read later, perhaps from another working directory.
     whole = path.absolute()
-    size = whole.stat().st_size
+    status = whole.stat()
+    size = status.st_size
+
+    def check_unchanged() -> None:
+        now = whole.stat()
+        if (now.st_size, now.st_mtime_ns) != (status.st_size, status.st_mtime_ns):
+            raise InputError(f"{path}: it has changed since it was opened. Open the series again.")
+
+    def plain() -> IO[bytes]:
+        check_unchanged()
+        return whole.open("rb")
+
+    def gunzipped() -> IO[bytes]:
+        check_unchanged()
+        return cast(IO[bytes], gzip.GzipFile(whole))
+
     if path.suffix.lower() == ".gz" and size > 4:
         with whole.open("rb") as file:
             if file.read(2) == b"\x1f\x8b":
                 file.seek(-4, os.SEEK_END)
                 size = int.from_bytes(file.read(4), "little")
-                return Source(path, path, size, lambda: cast(IO[bytes], gzip.GzipFile(whole)))
-    return Source(path, path, size, lambda: whole.open("rb"))
+                return Source(path, path, size, gunzipped)
+    return Source(path, path, size, plain)
 
 
 def files_in(folder: Path, nested: bool) -> list[Path]:

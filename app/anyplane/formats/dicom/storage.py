@@ -82,8 +82,8 @@ def storage_of(header: Header) -> Storage:
     else:
         needed = -(-form.frame_bits * count // 8)
         check_holds(source.name, offset + needed, min(source.size, offset + length))
-        # A frame's worth of spare bytes, or of rows, means that the header has the size wrong.
-        if length - needed >= max(form.frame_bits // 16, 4) and length % max(needed // count, 1):
+        # Some writers pad the pixels, but with half a frame to spare the header has a size wrong.
+        if length - needed >= max(form.frame_bits // 16, 4):
             raise Malformed("the pixel data does not match the image's size")
     has_table = "ModalityLUTSequence" in elements
     return Storage(source, form, count, offset, fragments, has_table)
@@ -120,7 +120,8 @@ def _pixel_format(header: Header) -> PixelFormat:
         kind="f" if floating else "i" if signed else "u",
         order=elements.order,
         in_words=elements.order == ">" and allocated <= 8 and elements.pixels.vr == b"OW",
-        padding=(min(limits), max(limits)) if limits else None,
+        # Lossy compression smears the padding, and what is left of it is no longer the darkest.
+        padding=(min(limits), max(limits)) if limits and not header.lossy else None,
     )
 
 

@@ -48,6 +48,7 @@ STANDARD: dict[str, tuple[int, str]] = {
     "TemporalPositionIndex": (0x0020_9128, "UL"),
     "NominalCardiacTriggerDelayTime": (0x0020_9153, "FD"),
     "FrameAcquisitionNumber": (0x0020_9156, "US"),
+    "DimensionIndexValues": (0x0020_9157, "UL"),
     "SamplesPerPixel": (0x0028_0002, "US"),
     "PhotometricInterpretation": (0x0028_0004, "CS"),
     "PlanarConfiguration": (0x0028_0006, "US"),
