@@ -16,6 +16,8 @@ from anyplane.nuc.published import Published
 from anyplane.nuc.settings import PARAMETERS, SYMBOLS, Settings
 from anyplane.nuc.tables import Table
 
+_NO_DATA = 1e12  # beyond any count: a file's mark for a missing value
+
 
 class Learner(Protocol):
     """A method, with all that it has learned."""
@@ -86,7 +88,7 @@ class Corrector:
                 f"{size_text(state.missing.shape)}. Correct each recording on its own."
             )
         if array.dtype.kind == "f" or state.missing.any():
-            missing = ~np.isfinite(raw)
+            missing = ~(np.abs(raw) < _NO_DATA)
             if not np.array_equal(missing, state.missing):
                 state.missing, self._replacer = missing, None
         if self._replacer is None:
@@ -194,7 +196,7 @@ class Corrector:
 
 
 def _smoothest(table: Table, raw: Image) -> int:
-    good = np.where((table.defects == Defect.NONE) & np.isfinite(raw), raw, np.nan)
+    good = np.where((table.defects == Defect.NONE) & (np.abs(raw) < _NO_DATA), raw, np.nan)
     pairs = zip(table.gain, table.offset, strict=True)
     return int(np.argmin([roughness(gain * good + offset) for gain, offset in pairs]))
 

@@ -18,6 +18,7 @@ METRICS = ("nonuniformity", "roughness", "error")
 """The columns of a timeline's metrics: U_R in %, ρ, and the error in counts."""
 
 _FIRST_SPACING = 16
+_MOST_CHECKPOINTS = 31
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Timeline:
         source: FrameSource,
         settings: Settings,
         table: Table | None = None,
-        memory: int = 128 * 2**20,
+        memory: int = 256 * 2**20,
     ) -> None:
         """Checkpoints are thinned out so as to take no more than `memory` bytes."""
         self.source = source
@@ -110,7 +111,7 @@ class Timeline:
         if frames % self._spacing or frames in self._checkpoints:
             return
         self._checkpoints[frames] = self.corrector.snapshot()
-        while self.checkpoint_bytes > self._memory:
+        while len(self._checkpoints) > _MOST_CHECKPOINTS or self.checkpoint_bytes > self._memory:
             self._spacing *= 2
             self._checkpoints = {
                 kept: snapshot

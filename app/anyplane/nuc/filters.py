@@ -1,0 +1,40 @@
+"""Small filters that the adaptive method's estimates share. None of them touches the output."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anyplane.nuc.compiled import Compiled
+from anyplane.nuc.frames import Image
+
+_BOX = Compiled("filter_kernels", "box")
+_SAMPLES = 5000
+
+
+def box(image: Image, radius: int) -> Image:
+    """The mean over a square about each pixel; the border repeats."""
+    out = np.empty(image.shape, np.float32)
+    _BOX(np.ascontiguousarray(image), radius, out)
+    return out
+
+
+def halve(image: Image) -> Image:
+    """The means of 2×2 blocks."""
+    rows, columns = (size // 2 * 2 for size in image.shape)
+    pairs = image[0:rows:2] + image[1:rows:2]
+    return (pairs[:, 0:columns:2] + pairs[:, 1:columns:2]) * np.float32(0.25)
+
+
+def sample(image: NDArray[Any]) -> NDArray[Any]:
+    """Enough evenly spread pixels for a median."""
+    step = max(round((image.size / _SAMPLES) ** 0.5), 1)
+    return image[::step, ::step]
+
+
+def cosines(size: int) -> NDArray[np.float64]:
+    """The orthonormal cosine transform, one frequency a row."""
+    matrix = np.cos(np.pi * np.outer(np.arange(size), np.arange(size) + 0.5) / size)
+    matrix[0] /= np.sqrt(2)
+    scaled: NDArray[np.float64] = matrix * np.sqrt(2 / size)
+    return scaled

@@ -1,0 +1,94 @@
+"""Gain and offset from camera motion: two pixels that saw the same point must agree on it."""
+
+import numpy as np
+
+from anyplane.nuc.bad_pixels import Replacer
+from anyplane.nuc.compiled import Compiled
+from anyplane.nuc.filters import box, sample
+from anyplane.nuc.frames import Image
+from anyplane.nuc.metrics import robust_deviation
+from anyplane.nuc.registration import Warp, register, travel
+
+_CORRECT = Compiled("motion_kernels", "correct")
+_COMPARE = Compiled("motion_kernels", "compare")
+_EVIDENCE = Compiled("motion_kernels", "evidence")
+_KALMAN_STEP = Compiled("motion_kernels", "kalman_step")
+
+_GAIN_SPREAD = 0.02
+_KEY_TRAVEL = 0.2  # of the frame's shorter side
+_KEY_USES = 24
+_KEY_MISSES = 8
+
+
+class MotionFilter:
+    """A Kalman filter for each pixel, fed by the differences from a registered key frame."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        # Offset, gain - 1, and their covariances: offset², offset·gain, gain².
+        self._state = np.zeros((5, *shape), np.float32)
+        # The gain turns about this level, which keeps it apart from the offset.
+        self._pivot = np.float32(0)
+        self._started = False
+        self._velocity = np.eye(3)
+
+    def correct(self, frame: Image) -> Image:
+        corrected = np.empty_like(frame)
+        _CORRECT(frame, self._state, self._pivot, corrected)
+        return corrected
+
+    def maps(self) -> tuple[Image, Image]:
+        """The gain and offset that `correct` applies."""
+        return 1 + self._state[1], self._state[0] - self._state[1] * self._pivot
+
+    def anchor(self, replacer: Replacer) -> None:
+        """Hold the mean gain at 1 and the mean offset at 0, which motion says nothing about."""
+        for plane in self._state[:2]:
+            plane -= plane.mean()
+            plane.put(replacer.pixels, 0)
+
+    def set_key(self, frame: Image, levels: list[Image]) -> None:
+        self._key, self._key_levels = frame, levels
+        self._warp, self._last_used = np.eye(3), np.eye(3)
+        self._uses = self._misses = 0
+
+    def learn(self, frame: Image, levels: list[Image], replacer: Replacer) -> None:
+        """`levels` is the pyramid of the frame as best corrected so far."""
+        warp = register(levels, self._key_levels, self._warp @ self._velocity)
+        if warp is None:
+            self._velocity, self._warp = np.eye(3), np.eye(3)
+            self._misses += 1
+            # An unused key is kept a while: slow motion needs time to show.
+            if self._uses or self._misses > _KEY_MISSES:
+                self.set_key(frame, levels)
+            return
+        self._velocity, self._warp = np.linalg.inv(self._warp) @ warp, warp
+        # A camera at rest repeats one comparison, and would burn in the errors of that one.
+        if travel(np.linalg.inv(self._last_used) @ warp, frame.shape) < 1:
+            return
+        self._update(frame, warp, replacer)
+        self._last_used, self._uses = warp, self._uses + 1
+        if self._uses >= _KEY_USES or travel(warp, frame.shape) > _KEY_TRAVEL * min(frame.shape):
+            self.set_key(frame, levels)
+
+    def _update(self, frame: Image, warp: Warp, replacer: Replacer) -> None:
+        now, key = self.correct(frame), self.correct(self._key)
+        replacer.fill(now)
+        replacer.fill(key)
+        residual, direction = np.empty_like(now), np.empty(now.shape, np.int8)
+        _COMPARE.over_rows(now.shape, now, key, warp, np.linalg.inv(warp), residual, direction)
+        ahead = sample(residual)[sample(direction) > 0]
+        if not ahead.size:
+            return
+        flicker = np.float32(np.median(ahead))
+        usual = np.float32(robust_deviation(ahead - flicker) ** 2)
+        if not usual > 0:
+            return
+        if not self._started:
+            self._started, self._pivot = True, np.float32(np.median(sample(frame)))
+            self._state[2], self._state[4] = usual / 2, _GAIN_SPREAD**2
+        evidence = np.empty((3, *now.shape), np.float32)
+        _EVIDENCE(now, key, direction, flicker, usual, self._pivot, residual, evidence)
+        moved, unmoved, level = box(evidence[0], 2), box(evidence[1], 2), box(evidence[2], 1)
+        _KALMAN_STEP.over_rows(
+            now.shape, self._state, residual, direction, moved, unmoved, level, usual
+        )

@@ -1,0 +1,202 @@
+"""The compiled loops behind registration.py and motion_filter.py."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anyplane.compute.jit import inline, kernel
+from anyplane.nuc.frames import Image
+
+F = np.float32
+Matrix = NDArray[np.float64]
+Signs = NDArray[np.int8]
+
+# Variance added at each update: the filter remembers a few hundred of them.
+_OFFSET_DRIFT, _GAIN_DRIFT = F(1e-4), F(1e-9)
+
+
+@kernel
+def normal_equations(
+    image: Image, key: Image, warp: Matrix, bias: float, scale: float, step: int, out: Matrix
+) -> float:
+    """Sum, over every `step`-th pixel, the products of (∂ six warp terms, 1, residual).
+
+    Residuals beyond `scale` count for less. Returns their mean absolute size.
+    """
+    rows, columns = image.shape
+    terms = np.empty(8)
+    total, count = 0.0, 0
+    for row in range(1, rows - 1, step):
+        for column in range(1 + row % step, columns - 1, step):
+            y = warp[0, 0] * row + warp[0, 1] * column + warp[0, 2]
+            x = warp[1, 0] * row + warp[1, 1] * column + warp[1, 2]
+            if not (0 <= y < rows - 1 and 0 <= x < columns - 1):
+                continue
+            r, c = int(y), int(x)
+            upper = key[r, c] + (x - c) * (key[r, c + 1] - key[r, c])
+            lower = key[r + 1, c] + (x - c) * (key[r + 1, c + 1] - key[r + 1, c])
+            residual = image[row, column] - (upper + (y - r) * (lower - upper)) - bias
+            down = (image[row + 1, column] - image[row - 1, column]) / 2
+            across = (image[row, column + 1] - image[row, column - 1]) / 2
+            v, u = row - rows / 2, column - columns / 2
+            terms[0], terms[1], terms[2] = down * v, down * u, down
+            terms[3], terms[4], terms[5] = across * v, across * u, across
+            terms[6], terms[7] = 1, residual
+            weight = 1 / (1 + (residual / scale) ** 2)
+            for i in range(7):
+                factor = weight * terms[i]
+                for j in range(8):
+                    out[i, j] += factor * terms[j]
+            total += abs(residual)
+            count += 1
+    return total / count if count else np.nan
+
+
+@kernel
+def correct(frame: Image, state: Image, pivot: F, out: Image) -> None:
+    for row in range(frame.shape[0]):
+        y, offset, gain, x = frame[row], state[0, row], state[1, row], out[row]
+        for c in range(y.size):
+            x[c] = y[c] + offset[c] + gain[c] * (y[c] - pivot)
+
+
+@inline
+def _cubic(a: F, b: F, c: F, d: F, t: F) -> F:
+    bend = F(2) * a - F(5) * b + F(4) * c - d + t * (F(3) * (b - c) + d - a)
+    return b + F(0.5) * t * (c - a + t * bend)
+
+
+@inline
+def _run(warp: Matrix, row: int, start: int, stop: int) -> tuple[int, int, int]:
+    """The whole-pixel shift of the warp at `start`, and the column up to which it holds."""
+    y = warp[0, 0] * row + warp[0, 1] * start + warp[0, 2] - row
+    x = warp[1, 0] * row + warp[1, 1] * start + warp[1, 2] - start
+    down, right = np.floor(y), np.floor(x)
+    length = float(stop - start)
+    for within, slope in ((y - down, warp[0, 1]), (x - right, warp[1, 1] - 1)):
+        if slope != 0:
+            length = min(length, 1 + ((1 - within) / slope if slope > 0 else within / -slope))
+    return int(down), int(right), start + int(length)
+
+
+@inline
+def _along(line: Image, n: int, t: F) -> F:
+    return _cubic(line[n], line[n + 1], line[n + 2], line[n + 3], t)
+
+
+@kernel
+def _subtract_warped(
+    image: Image, other: Image, warp: Matrix, row: int, out: Image, seen: Signs, sign: int
+) -> None:
+    """One row, in runs of equal whole-pixel shift, which need no gathering and so vectorise."""
+    rows, columns = image.shape
+    start = 0
+    while start < columns:
+        down, right, stop = _run(warp, row, start, columns)
+        first, last = max(start, 1 - right), min(stop, columns - 2 - right)
+        start = stop
+        while first < last and seen[first]:
+            first += 1
+        while first < last and seen[last - 1]:
+            last -= 1
+        if first >= last or not 1 <= row + down < rows - 2:
+            continue
+        y = F(warp[0, 0] * row + warp[0, 1] * first + warp[0, 2] - row - down)
+        x = F(warp[1, 0] * row + warp[1, 1] * first + warp[1, 2] - first - right)
+        if abs(down + y) + abs(right + x) < 1:  # a pixel learns nothing from itself
+            continue
+        y_slope, x_slope = F(warp[0, 1]), F(warp[1, 1] - 1)
+        top, left = row + down - 1, first + right - 1
+        a, b = other[top, left:], other[top + 1, left:]
+        c, d = other[top + 2, left:], other[top + 3, left:]
+        source, target = image[row, first:last], out[first:last]
+        for n in range(target.size):
+            t, s = x + F(n) * x_slope, y + F(n) * y_slope
+            there = _cubic(_along(a, n, t), _along(b, n, t), _along(c, n, t), _along(d, n, t), s)
+            target[n] = source[n] - there
+        seen[first:last] = sign
+
+
+@kernel
+def compare(
+    now: Image,
+    key: Image,
+    warp: Matrix,
+    inverse: Matrix,
+    residual: Image,
+    direction: Signs,
+    start: int,
+    stop: int,
+) -> None:
+    """What each pixel reads, less what another read at the same point of the scene.
+
+    The direction is 1 for the frame against the key; -1 for the key against the frame, where the
+    scene has newly come into view; 0 where there is nothing to compare.
+    """
+    for row in range(start, stop):
+        direction[row] = 0
+        _subtract_warped(now, key, warp, row, residual[row], direction[row], 1)
+        _subtract_warped(key, now, inverse, row, residual[row], direction[row], -1)
+
+
+@kernel
+def evidence(
+    now: Image,
+    key: Image,
+    direction: Signs,
+    flicker: F,
+    usual: F,
+    pivot: F,
+    residual: Image,
+    out: Image,
+) -> None:
+    """Take the flicker off the residual; give its square, that without motion, and the level."""
+    for row in range(now.shape[0]):
+        x, k, sign, e = now[row], key[row], direction[row], residual[row]
+        moved, unmoved, level = out[0, row], out[1, row], out[2, row]
+        for c in range(x.size):
+            value = e[c] - F(sign[c]) * flicker
+            e[c] = value if sign[c] else F(0)
+            moved[c] = value * value if sign[c] else usual
+        for c in range(x.size):
+            ours, theirs = x[c], k[c]
+            unmoved[c] = (ours - theirs - flicker) ** 2
+            level[c] = (theirs if sign[c] < 0 else ours) - pivot
+
+
+@kernel
+def kalman_step(
+    state: Image,
+    residual: Image,
+    direction: Signs,
+    moved: Image,
+    unmoved: Image,
+    level: Image,
+    usual: F,
+    start: int,
+    stop: int,
+) -> None:
+    """Update from residual ≈ offset + gain·level, trusted as far as it is locally small."""
+    columns = residual.shape[1]
+    to_offset, to_gain, share = np.empty(columns, F), np.empty(columns, F), np.empty(columns, F)
+    for row in range(start, stop):
+        offset, gain = state[0, row], state[1, row]
+        oo, og, gg = state[2, row], state[3, row], state[4, row]
+        e, u, sign = residual[row], level[row], direction[row]
+        misfit, at_rest = moved[row], unmoved[row]
+        for c in range(columns):
+            to_offset[c], to_gain[c] = oo[c] + og[c] * u[c], og[c] + gg[c] * u[c]
+        for c in range(columns):
+            doubt = max(to_offset[c] + to_gain[c] * u[c], F(0)) + max(misfit[c], usual / F(2))
+            # A bonnet, a caption or a tracked target stays in place while the scene moves.
+            follows = (sign[c] != 0) & (misfit[c] <= F(2) * (at_rest[c] + usual))
+            share[c] = F(1) / doubt if follows else F(0)
+        for c in range(columns):
+            offset[c] -= share[c] * to_offset[c] * e[c]
+            gain[c] = min(max(gain[c] - share[c] * to_gain[c] * e[c], F(-0.75)), F(3))
+        for c in range(columns):
+            a, b = to_offset[c], to_gain[c]
+            new_oo = max(oo[c] - share[c] * a * a, F(0)) + _OFFSET_DRIFT * usual
+            new_gg = max(gg[c] - share[c] * b * b, F(0)) + _GAIN_DRIFT
+            # Rounding must not leave a covariance that no distribution has.
+            bound = np.sqrt(new_oo * new_gg)
+            oo[c], og[c], gg[c] = new_oo, min(max(og[c] - share[c] * a * b, -bound), bound), new_gg
