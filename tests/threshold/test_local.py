@@ -21,7 +21,7 @@ def shaded(truth, shading="gain", noise=5):
     elif shading == "vignette":
         image *= 1 - 0.28 * (axes[0] ** 2 + axes[1] ** 2)
     elif shading == "waves":
-        image += 30 * np.sin(4 * axes[0]) * np.cos(3 * axes[1])
+        image += 38 * np.sin(4 * axes[0]) * np.cos(3 * axes[1])
     return image + np.random.default_rng(1).normal(0, noise, truth.shape)
 
 

@@ -11,7 +11,7 @@ from anyplane.threshold.blocks import BLOCK_SIZE, Block, Counts, Floats, over_bl
 
 _MOST_EXACT_FLOATS = 2**16
 _MOST_EXACT_INTEGERS = 2**20
-_SAMPLE_SIZE = 2**16
+_SAMPLE_SIZE = 2**15
 _EDGES = 4096
 
 
@@ -43,6 +43,11 @@ def count(array: NDArray[Any], progress: Progress) -> Bins:
         edges = _edges(ordered[:: len(ordered) // _SAMPLE_SIZE], ordered[0], ordered[-1])
         return _bins(edges, _summary(ordered, edges))
 
+    places = np.random.default_rng(0).integers(array.size, size=_SAMPLE_SIZE)
+    sample = _sorted(array[np.unravel_index(places, array.shape)])
+    if _least_distinct(sample) > 2 * most:
+        return _count_in_bins(array, sample, progress)
+
     furthest = 0.0
 
     def onwards(share: float) -> None:
@@ -53,7 +58,14 @@ def count(array: NDArray[Any], progress: Progress) -> Bins:
     values, counts = _count_distinct(array, most, onwards)
     if len(values) <= most:
         return Bins.exact(values, counts)
-    return _count_in_bins(array, values, part(progress, furthest, 1.0))
+    sample = np.sort(np.concatenate([sample, values[:: len(values) // _EDGES]]))
+    return _count_in_bins(array, sample, part(progress, furthest, 1.0))
+
+
+def _least_distinct(sample: NDArray[Any]) -> float:
+    """Chao's estimate of how many distinct values the sample was drawn from."""
+    once, twice = np.bincount(_runs(sample)[1], minlength=3)[1:3]
+    return float(once**2 / (2 * twice + 20))
 
 
 def _count_short_integers(array: NDArray[Any], progress: Progress) -> Bins:
@@ -110,19 +122,15 @@ def _count_distinct(
     return values, counts
 
 
-def _count_in_bins(array: NDArray[Any], distinct: NDArray[Any], progress: Progress) -> Bins:
+def _count_in_bins(array: NDArray[Any], sample: NDArray[Any], progress: Progress) -> Bins:
     def extremes(block: Block) -> tuple[float, float]:
         values = array[block]
         if not np.isfinite(ends := (values.min(), values.max())).all():
             values = values[np.isfinite(values)]
-            ends = (values.min(initial=distinct[0]), values.max(initial=distinct[0]))
+            ends = (values.min(initial=sample[0]), values.max(initial=sample[0]))
         return float(ends[0]), float(ends[1])
 
     ends = np.array(list(over_blocks(array, extremes, part(progress, 0.0, 0.2))))
-    places = np.random.default_rng(0).integers(array.size, size=_SAMPLE_SIZE)
-    sample = _sorted(array[np.unravel_index(places, array.shape)])
-    if np.count_nonzero(sample[1:] != sample[:-1]) < _EDGES:
-        sample = np.sort(np.concatenate([sample, distinct]))
     edges = _edges(sample, ends.min(), ends.max())
     summaries = over_blocks(
         array, lambda block: _summary(_sorted(array[block]), edges), part(progress, 0.2, 1.0)

@@ -189,7 +189,9 @@ def _correction(both: Floats, lower: Floats, method: Method) -> Floats:
 
     # This is 1 for two pure levels, 1.8 for a ramp of shading and 3 for Gaussian noise.
     blur = kurtosis - skewness**2
-    distinct = ((blur < 1.6) & (contrast > 0.25)) | ((blur < 2.3) & (contrast > 0.6))
+    # Blurred levels are trusted only if the threshold already runs between them.
+    straddled = np.minimum(lower[0], count - lower[0]) > _SMALLEST_SHARE * count
+    distinct = ((blur < 1.5) & (contrast > 0.3)) | ((blur < 2.3) & (contrast > 0.6) & straddled)
     filled = count >= _FEWEST_IN_A_WINDOW
     two_tissues = filled & distinct & (smaller_share > _SMALLEST_SHARE)
     borrowed = _spread(centre, two_tissues)
