@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -60,13 +61,11 @@ def from_netcdf(path: Path) -> MincImage:
 
 
 def from_hdf5(path: Path) -> MincImage:
-    import h5py
-
     source: Path | io.BytesIO = path
     if packing := packing_of(path):
         stream = Unpacker(path, packing)
         source = io.BytesIO(stream.read(0, stream.length()).data)
-    with h5py.File(source, "r", locking=False) as file:
+    with _opened(source) as file:
         if (image := _member(path, file, "image/0/image")) is None:
             raise _not_minc(path, "HDF5")
         shape, dtype = image.shape, np.dtype(image.dtype.str)
@@ -89,11 +88,21 @@ def from_hdf5(path: Path) -> MincImage:
         check_memory(path, count * dtype.itemsize)
         outer = next(n for n in range(len(shape) + 1) if math.prod(shape[n:]) == count)
         index = np.unravel_index(first // count, shape[:outer]) if outer else ()
-        with h5py.File(source, "r", locking=False) as file:
+        with _opened(source) as file:
             return np.ravel(_member(path, file, "image/0/image")[index])
 
     block = take if offset is None else plain_block(path, dtype, math.prod(shape), offset)
     return MincImage(dimensions, shape, dtype, block, attributes, ranges)
+
+
+@contextmanager
+def _opened(source: Path | io.BytesIO) -> Iterator[Any]:
+    import h5py
+
+    # Through Python's own file object HDF5 takes no lock, which CDs and network disks refuse.
+    stream = source.open("rb") if isinstance(source, Path) else nullcontext(source)
+    with stream as bytes_in, h5py.File(bytes_in, "r") as file:
+        yield file
 
 
 def _member(path: Path, file: Any, name: str) -> Any:

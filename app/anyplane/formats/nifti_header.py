@@ -3,11 +3,12 @@
 Importing nibabel takes longer than reading a whole head, so the layouts are spelt out here.
 """
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 Header = dict[str, Any]
+Order = Literal["<", ">"]
 
 UNORIENTED_MARK = "anyplane grid 1"
 """The intent name of a file whose sform, though its code is 0, holds the grid it was made on."""
@@ -34,9 +35,9 @@ _ANALYZE = """sizeof_hdr:i4 data_type:S10 db_name:S18 extents:i4 session_error:i
     generated:S10 scannum:S10 patient_id:S10 exp_date:S10 exp_time:S10"""
 
 
-def parse_header(head: bytes) -> tuple[Header, str]:
-    """The fields as Python values, and the byte order, "<" or ">"."""
-    order = "<" if int.from_bytes(head[:4], "little") in (348, NIFTI2_SIZE) else ">"
+def parse_header(head: bytes) -> tuple[Header, Order]:
+    """The fields as Python values, and the byte order."""
+    order: Order = "<" if int.from_bytes(head[:4], "little") in (348, NIFTI2_SIZE) else ">"
     size = int(np.frombuffer(head, f"{order}i4", 1)[0])
     if len(head) < size:
         raise EOFError
@@ -47,7 +48,7 @@ def parse_header(head: bytes) -> tuple[Header, str]:
     return unpack(head, layout, order), order
 
 
-def unpack(data: bytes, layout: str, order: str) -> Header:
+def unpack(data: bytes, layout: str, order: Order) -> Header:
     """A record whose fields are written as `name:type`, with a count before the type of a list."""
     fields = [field.split(":") for field in layout.split()]
     dtype = np.dtype([(name, kind) for name, kind in fields]).newbyteorder(order)

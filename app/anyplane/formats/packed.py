@@ -36,7 +36,10 @@ class Unpacker:
     def __init__(self, path: Path, packing: Packing = "gzip", start: int = 0) -> None:
         self.path, self._packing, self._start = path, packing, start
         self._stamp = self._stamp_now()
-        self._rewind()
+        self._decoder: Any = self._new_decoder()
+        self._taken: int = start
+        self.position: int = 0
+        """How many bytes have been unpacked."""
 
     def check_could_hold(self, size: int) -> None:
         """Refuse a size that no stream of this length unpacks to."""

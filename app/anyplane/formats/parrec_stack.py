@@ -1,7 +1,7 @@
 """Where the images of a PAR file lie. Philips counts along posterior, superior and left."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -73,6 +73,13 @@ def choose_stack(fields: Fields, images: list[Image]) -> tuple[list[Image], Plac
         raise InputError(f"{fields.path}: some of its slices are missing. Export it again.")
     # Some 3-D scans give every slice the centre of the whole slab.
     located = len({image.centre for image in slices}) > 1 or len(slices) == 1
+    notices = []
+    if located and (orientation := _true_orientation(slices)) != slices[0].orientation:
+        slices = [replace(image, orientation=orientation) for image in slices]
+        notices.append(
+            "The slices' stated orientation contradicts their positions. The positions are used; "
+            "check left and right."
+        )
     stacks = [[slices[0]]]
     for image in slices[1:]:
         if _continues(stacks[-1], image, located):
@@ -83,7 +90,6 @@ def choose_stack(fields: Fields, images: list[Image]) -> tuple[list[Image], Plac
 
     first, centres = stack[0], np.array([image.centre for image in stack])
     angles, middle = np.array(first.angles), centres.mean(axis=0)
-    notices = []
     if len(stacks) > 1:
         notices.append(
             f"The file holds {len(stacks)} separate stacks. Slices {first.slice} to "
@@ -105,6 +111,16 @@ def choose_stack(fields: Fields, images: list[Image]) -> tuple[list[Image], Plac
     origin = middle - steps @ (np.array([*first.size, len(stack)]) - 1) / 2
     place = Placement(affine_of(_TO_RAS @ steps, _TO_RAS @ origin), notices=tuple(notices))
     return [image for image in images if first.slice <= image.slice <= stack[-1].slice], place
+
+
+def _true_orientation(slices: list[Image]) -> int:
+    """Release 11 has been seen to call a coronal stack transverse."""
+    if len(slices) > 2 and len({image.orientation for image in slices}) == 1:
+        for orientation in _AXES:
+            turned = [replace(image, orientation=orientation) for image in slices]
+            if all(_continues(turned[:n], turned[n], True) for n in range(1, len(turned))):
+                return orientation
+    return slices[0].orientation
 
 
 def _continues(stack: list[Image], image: Image, located: bool) -> bool:

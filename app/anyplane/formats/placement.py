@@ -111,5 +111,6 @@ def _with_thickness(affine: Floats, shape: tuple[int, int, int]) -> Floats:
             a, b = affine[:3, (axis + 1) % 3], affine[:3, (axis + 2) % 3]
             if (normal := np.cross(a, b)).any():
                 size = min(np.linalg.norm(a), np.linalg.norm(b))
+                normal *= np.sign(normal[np.abs(normal).argmax()])
                 affine[:3, axis] = normal / np.linalg.norm(normal) * size
     return affine

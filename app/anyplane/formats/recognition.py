@@ -103,7 +103,9 @@ def recognise(path: Path) -> tuple[Format, Path]:
     if ending == ".rec":
         raise InputError(f"{path}: its PAR header is missing. Put it beside this file.")
     if ending not in _HEADERS_OF and _is_document(path):
-        raise InputError(f"{path}: this is a document, not an image. Choose another file.")
+        raise InputError(
+            f"{path}: this is text or a document, not an image that Anyplane reads. Choose another."
+        )
     raise NeedsLayout(path)
 
 

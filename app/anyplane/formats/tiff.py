@@ -111,8 +111,12 @@ def _roles(axes: str, sizes: list[int], colour: bool) -> str:
 def _is_native(file: tifffile.TiffFile, page: Any) -> bool:
     # ImageJ's palette is only a way of showing the numbers.
     plain = page.photometric <= _RGB or (page.photometric == _PALETTE and file.is_imagej)
+    grey_with_alpha = (
+        page.samplesperpixel == 2 and page.bitspersample == 8 and any(page.extrasamples)
+    )
     return bool(
         plain
+        and not grey_with_alpha
         and page.compression in _BUILT_IN
         and page.predictor in (_NO_PREDICTOR, _INTEGER_PREDICTOR)
         and page.bitspersample in (8, 16, 32, 64, 128)

@@ -136,7 +136,7 @@ def _real(path: Path, array: NDArray[Any], roles: str) -> NDArray[Any]:
 
 
 def _luminance(colours: NDArray[Any]) -> NDArray[Any]:
-    grey: NDArray[Any] = sum(colours[..., channel] * _LUMA[channel] for channel in range(3))
+    grey: NDArray[Any] = np.einsum("...c,c->...", colours[..., :3], _LUMA)
     return grey if colours.dtype.kind == "f" else np.rint(grey)
 
 
