@@ -175,32 +175,34 @@ def _round_numbers(low: float, high: float) -> NDArray[Any]:
     return multiples / 10.0**digits if digits > 0 else multiples * 10.0**-digits
 
 
-def _widths(edges: NDArray[Any]) -> NDArray[Any]:
-    return np.concatenate([np.ones(1, edges.dtype), np.diff(edges)])
+def _frame(edges: NDArray[Any]) -> tuple[float, float]:
+    """A factor and then a shift that keep squares from overflowing and sums from cancelling."""
+    exponent = math.frexp(max(abs(float(edges[0])), abs(float(edges[-1]))))[1]
+    factor = math.ldexp(1.0, min(-exponent, 1000))
+    return factor, float(edges[len(edges) // 2]) * factor
 
 
 def _summary(ordered: NDArray[Any], edges: NDArray[Any]) -> Floats:
-    """Per bin: count, sum and sum of squares of depths below its edge in widths, low and high."""
+    """Per bin: the count, the sum and sum of squares in the edges' frame, the low and the high."""
     stops = ordered.searchsorted(edges, "right")
     sizes = np.diff(stops, prepend=0)
     occupied = np.flatnonzero(sizes)
     starts = (stops - sizes)[occupied]
-    depths = np.repeat(edges, sizes)
-    depths -= ordered
-    depths /= np.repeat(_widths(edges), sizes)
+    factor, shift = _frame(edges)
+    framed = np.multiply(ordered, factor, dtype=np.float64)
+    framed -= shift
     summary = np.repeat([[0.0], [0.0], [0.0], [np.inf], [-np.inf]], len(edges), axis=1)
     summary[0] = sizes
-    summary[1, occupied] = np.add.reduceat(depths, starts)
-    summary[2, occupied] = np.add.reduceat(np.square(depths, out=depths), starts)
+    summary[1, occupied] = np.add.reduceat(framed, starts)
+    summary[2, occupied] = np.add.reduceat(np.square(framed, out=framed), starts)
     summary[3, occupied] = ordered[starts]
     summary[4, occupied] = ordered[stops[occupied] - 1]
     return summary
 
 
 def _bins(edges: NDArray[Any], summary: Floats) -> Bins:
-    occupied = np.flatnonzero(summary[0])
-    counts, sums, squares, lows, highs = summary.take(occupied, axis=1)
-    widths = _widths(edges)[occupied]
-    means = (edges[occupied] - sums / counts * widths).clip(lows, highs)
-    deviations = np.sqrt(np.maximum(squares / counts - (sums / counts) ** 2, 0)) * widths
+    counts, sums, squares, lows, highs = summary.compress(summary[0] > 0, axis=1)
+    factor, shift = _frame(edges)
+    means = ((sums / counts + shift) / factor).clip(lows, highs)
+    deviations = np.sqrt(np.maximum(squares / counts - (sums / counts) ** 2, 0)) / factor
     return Bins(lows, highs, means, deviations.clip(0, (highs - lows) / 2), counts.astype(np.int64))
