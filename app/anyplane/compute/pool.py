@@ -45,7 +45,7 @@ def on_all_cores(kernel: Callable[..., None], arguments: tuple[object, ...], ste
 
 
 def tickets() -> np.ndarray[tuple[int], np.dtype[np.int64]]:
-    """A new counter for `jit.take_ticket`."""
+    """A new counter for `intrinsics.take_ticket`."""
     return np.zeros(1, np.int64)
 
 

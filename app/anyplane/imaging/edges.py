@@ -1,38 +1,47 @@
 """Γ, the strength of the edge at each voxel."""
 
+import math
+
 import numpy as np
 
-from anyplane.imaging.arrays import Interpolation, Pixels, Projection
+from anyplane.compute.kernels import Kernel
+from anyplane.compute.pool import on_all_cores, tickets
+from anyplane.imaging.arrays import Floats, Interpolation, Pixels, Point, Projection, as_point
 from anyplane.imaging.details import Details
 from anyplane.imaging.grid import Grid
-from anyplane.imaging.sampling import sample_grid
+from anyplane.imaging.interpolation import BATCH, Array, edges_at, raise_to_step
+from anyplane.imaging.lattice import lattice_of
+from anyplane.imaging.sampling import sample_grid, sample_voxels
 from anyplane.imaging.volume import Frames, Volume
+
+_EDGE_SHEETS = Kernel("anyplane.imaging.edge_kernels", "edge_sheets")
+_MOST_VOXELS_KEPT = 256**3
+_SURVEYED_LINES, _SURVEYED_POINTS = 24, 256
 
 
 def edge_strength(volume: Volume) -> Volume:
     """The largest absolute central difference along the voxel axes, on the volume's own grid.
 
-    Each difference is scaled by the finest spacing over its own axis's spacing.
+    Each difference is scaled by the finest spacing over its own axis's spacing. Beyond the border
+    the outer voxels repeat, and a difference that is not a finite number counts as none.
+
+    >>> step = Volume(np.array([[[9, 9, 2, 2]]], np.uint8), np.eye(4))
+    >>> edge_strength(step).sample([[0, 0, k] for k in range(4)]).tolist()
+    [0.0, 7.0, 7.0, 0.0]
     """
-
-    def read(frame: int) -> Pixels:
-        voxels = np.pad(volume.voxels(frame).astype(np.float32), 1, mode="edge")
-        strength = np.zeros(volume.shape, np.float32)
-        for axis in range(3):
-            difference = (np.roll(voxels, 1, axis) - np.roll(voxels, -1, axis))[1:-1, 1:-1, 1:-1]
-            scale = abs(volume.details.slope) * volume.finest_spacing / volume.spacing[axis]
-            np.fmax(strength, np.abs(difference) * np.float32(scale), out=strength)
-        return strength
-
-    details = Details(oriented=volume.details.oriented, calibrated=volume.details.calibrated)
-    return Volume.stored(Frames(volume.shape, volume.frames, read), volume.affine, details)
+    frames = Frames(volume.shape, volume.frames, lambda frame: _strength(volume, frame))
+    return _beside(volume, frames)
 
 
 class EdgeSampler:
-    """Slices through Γ for the window, in little memory. It holds no more than one frame."""
+    """Slices through Γ for the window, in little memory.
+
+    One frame of Γ is kept if it is small. Otherwise each slice works out the voxels that it meets.
+    """
 
     def __init__(self, volume: Volume) -> None:
-        self._strength = edge_strength(volume)
+        self._volume = volume
+        self._kept: tuple[int, Volume] | None = None
 
     def sample(
         self,
@@ -42,14 +51,69 @@ class EdgeSampler:
         thickness: float = 0.0,
         projection: Projection = "mean",
     ) -> Pixels:
-        return sample_grid(self._strength, grid, interpolation, frame, thickness, projection)
+        volume, kept = self._volume, self._kept
+        if math.prod(volume.shape) > _MOST_VOXELS_KEPT:
+            scales = _scales(volume)
+            return sample_voxels(volume, scales, grid, interpolation, frame, thickness, projection)
+        if kept is None or kept[0] != frame:
+            kept = self._kept = frame, _beside(volume, Frames.of(_strength(volume, frame)))
+        return sample_grid(kept[1], grid, interpolation, 0, thickness, projection)
 
 
 def suggest_edge_threshold(volume: Volume, frame: int = 0) -> float:
-    """A threshold on Γ that gives a good line drawing."""
+    """A threshold on Γ that gives a good line drawing. It is always positive."""
+    lattice, axes = lattice_of(volume.voxels(frame))
+    # Whole lines along the memory's grain, so that a mapped file gives up few pages.
+    counts = _SURVEYED_LINES, _SURVEYED_LINES, _SURVEYED_POINTS
+    picks = [_spread(last + 1, count) for last, count in zip(lattice.last, counts, strict=True)]
+    offsets = np.ix_(*(pick * stride for pick, stride in zip(picks, lattice.strides, strict=True)))
+    strengths = edges_at(lattice, as_point(_scales(volume)[axes]), offsets)
+    strengths = np.sort(strengths[np.isfinite(strengths) & (strengths > 0)])
+    if not strengths.size:
+        return 1.0
+    running = np.cumsum(strengths, dtype=np.float64)
+    return float(strengths[np.searchsorted(running, running[-1] / 2)])
+
+
+def _spread(size: int, count: int) -> Array:
+    """Up to `count` indices, one in the middle of each equal part of `range(size)`."""
+    count = min(count, size)
+    return (2 * np.arange(count) + 1) * size // (2 * count)
+
+
+def _beside(volume: Volume, frames: Frames) -> Volume:
+    details = Details(oriented=volume.details.oriented, calibrated=volume.details.calibrated)
+    return Volume.stored(frames, volume.affine, details)
+
+
+def _scales(volume: Volume) -> Floats:
+    return abs(volume.details.slope) * volume.finest_spacing / volume.spacing
+
+
+def _strength(volume: Volume, frame: int) -> Pixels:
     voxels = volume.voxels(frame)
-    some = voxels[:: max(1, len(voxels) // 16), :: max(1, voxels.shape[1] // 16)].astype(np.float32)
-    with np.errstate(all="ignore"):
-        steps = np.abs(some[..., 2:] - some[..., :-2]) * abs(volume.details.slope)
-    steps = steps[np.isfinite(steps) & (steps > 0)].astype(np.float64)
-    return float(0.6 * (steps @ steps) / steps.sum()) if steps.size else 1.0
+    lattice, axes = lattice_of(voxels)
+    voxels, scales = voxels.transpose(axes), as_point(_scales(volume)[axes])
+    strength = np.empty(voxels.shape, np.float32)
+    arguments = tickets(), strength, lattice, scales
+    if kernel := _EDGE_SHEETS.compiled_for(*arguments):
+        on_all_cores(kernel, arguments, strength.size)
+    else:
+        height = max(1, BATCH // voxels[0].size)
+        with np.errstate(invalid="ignore", over="ignore"):
+            for top in range(0, len(voxels), height):
+                rows = np.arange(top - 1, min(top + height, len(voxels)) + 1)
+                strength[top : top + height] = _sheets(
+                    voxels[rows.clip(0, len(voxels) - 1)], scales
+                )
+    return strength.transpose(np.argsort(axes))
+
+
+def _sheets(voxels: Array, scales: Point) -> Floats:
+    """Γ of all but the first and the last sheet."""
+    padded = np.pad(voxels[1:-1], ((0, 0), (1, 1), (1, 1)), mode="edge")
+    strength = np.zeros(voxels[1:-1].shape)
+    raise_to_step(strength, voxels[:-2], voxels[2:], scales[0])
+    raise_to_step(strength, padded[:, :-2, 1:-1], padded[:, 2:, 1:-1], scales[1])
+    raise_to_step(strength, padded[:, 1:-1, :-2], padded[:, 1:-1, 2:], scales[2])
+    return strength

@@ -32,12 +32,13 @@ def taps_of(interpolation: Interpolation) -> int:
 
 def interpolate(voxels: Array, indices: Floats, interpolation: Interpolation) -> Floats:
     """The values at (..., 3) fractional indices. The outer voxels reach half a voxel further."""
-    taps, lattice = taps_of(interpolation), lattice_of(np.require(voxels, requirements="A"))
+    taps = taps_of(interpolation)
+    lattice, axes = lattice_of(np.require(voxels, requirements="A"))
     points = indices.reshape(-1, 3)
     values = np.empty(len(points))
     for start in range(0, len(points), BATCH):
         batch = slice(start, start + BATCH)
-        values[batch] = values_at(lattice, None, list(points[batch].T), taps, np.float64)
+        values[batch] = values_at(lattice, None, list(points[batch].T[axes]), taps, np.float64)
     return values.reshape(indices.shape[:-1])
 
 

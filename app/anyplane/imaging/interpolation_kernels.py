@@ -1,123 +1,191 @@
 """The compiled twin of interpolation.py, for a run of evenly spaced points inside the volume.
 
-A run goes through three passes: locate, fetch and blend. Apart, the first and the last are
-vectorised, and the fetches wait for memory side by side.
+All the points are located before any voxel is fetched. Apart, both loops are vectorised, and the
+fetches wait for memory side by side.
 """
 
 import numpy as np
 
-from anyplane.compute.jit import lean_inline, stack_array
+from anyplane.compute.intrinsics import copy_four, prefetch, stack_array
+from anyplane.compute.jit import lean_inline
 from anyplane.imaging.arrays import Pixels, Point
 from anyplane.imaging.interpolation import Array
 from anyplane.imaging.lattice import NOISE, Lattice
 
 RUN = 128
+_QUADS = 4 * RUN
 
 Run = tuple[Point, Point, int, int]
-"""Point n is at start + n·step, for `count` values of n from `first`."""
-Located = tuple[Array, Array, Array]
-"""For each axis, four rows of offsets: the voxels before, below, above and after each point."""
+"""Start, step, first and count: the points start + n·step for `count` values of n from `first`."""
+Single = np.float32
 
 
 @lean_inline
-def interpolate_run(
-    out: Pixels, run: Run, lattice: Lattice, edge_scales: Point | None, fetched: float, taps: int
-) -> None:
-    offsets, shares = stack_array(0, 12, RUN), stack_array(np.float32(0), 3, RUN)
+def nearest(out: Pixels, run: Run, lattice: Lattice, edges: Point | None) -> None:
+    offsets = stack_array(np.int64, 3, RUN)
+    for n in range(run[3]):
+        i, j, k = _nearest_offsets(run, n, lattice)
+        if edges is None:
+            offsets[0, n] = i + j + k
+        else:
+            offsets[0, n], offsets[1, n], offsets[2, n] = i, j, k
+    for n in range(run[3]):
+        if edges is None:
+            out[n] = read(lattice, lattice.origin + offsets[0, n])
+        else:
+            out[n] = value_at(lattice, edges, offsets[0, n], offsets[1, n], offsets[2, n])
+
+
+@lean_inline
+def linear(out: Pixels, run: Run, lattice: Lattice, edges: Point | None) -> None:
+    offsets, shares = stack_array(np.int64, 6, RUN), stack_array(np.float32, 3, RUN)
+    _locate(offsets, shares, run, lattice, 2)
+    for n in range(run[3]):
+        j, k = (offsets[2, n], offsets[3, n]), (offsets[4, n], offsets[5, n])
+        near = _bilinear(lattice, edges, offsets[0, n], j, k, shares[1, n], shares[2, n])
+        far = _bilinear(lattice, edges, offsets[1, n], j, k, shares[1, n], shares[2, n])
+        out[n] = _lerp(near, far, shares[0, n])
+
+
+@lean_inline
+def cubic(out: Pixels, run: Run, lattice: Lattice, edges: Point | None) -> None:
+    offsets, shares = stack_array(np.int64, 12, RUN), stack_array(np.float32, 3, RUN)
+    quads, sheets = stack_array(np.float32, 4, _QUADS), stack_array(np.float32, 4, RUN)
+    _locate(offsets, shares, run, lattice, 4)
+    for sheet in range(4):
+        _fetch_quads(quads, offsets[sheet], offsets[4:], offsets[8:], run[3], lattice, edges)
+        for n in range(run[3]):
+            y, z = shares[1, n], shares[2, n]
+            a, b = _along(quads[0], n, z), _along(quads[1], n, z)
+            sheets[sheet, n] = _spline(a, b, _along(quads[2], n, z), _along(quads[3], n, z), y)
+    for n in range(run[3]):
+        out[n] = _spline(sheets[0, n], sheets[1, n], sheets[2, n], sheets[3, n], shares[0, n])
+
+
+@lean_inline
+def warm_up(run: Run, lattice: Lattice) -> None:
+    """Start to load the voxels of a run that will be wanted soon. It may leave the volume."""
+    offsets = stack_array(np.int64, 1, RUN)[0]
+    for n in range(run[3]):
+        i, j, k = _nearest_offsets(run, n, lattice)
+        offsets[n] = i + j + k
+    for n in range(run[3]):
+        prefetch(lattice.span, lattice.origin + offsets[n])
+
+
+@lean_inline
+def _nearest_offsets(run: Run, n: int, lattice: Lattice) -> Point:
+    return (
+        np.floor(_index(run, n, lattice, 0) + 0.5) * lattice.strides[0],
+        np.floor(_index(run, n, lattice, 1) + 0.5) * lattice.strides[1],
+        np.floor(_index(run, n, lattice, 2) + 0.5) * lattice.strides[2],
+    )
+
+
+@lean_inline
+def _index(run: Run, n: int, lattice: Lattice, axis: int) -> float:
+    start, step, first, _ = run
+    return min(max(start[axis] + (first + n) * step[axis], 0.0), float(lattice.last[axis]))
+
+
+@lean_inline
+def _locate(offsets: Array, shares: Pixels, run: Run, lattice: Lattice, taps: int) -> None:
+    """Fill `taps` rows of offsets for each axis, and a row of shares."""
     for axis in range(3):
-        _locate(offsets[4 * axis :], shares[axis], run, axis, lattice, taps)
-    i, j, k, count = offsets[0:], offsets[4:], offsets[8:], run[3]
-    voxels = stack_array(fetched, 8, RUN)
-    if taps == 1:
-        for n in range(count):
-            voxels[0, n] = _voxel(lattice, edge_scales, i[1, n], j[1, n], k[1, n])
-        for n in range(count):
-            out[n] = voxels[0, n]
-    elif taps == 2:
-        for n in range(count):
-            for corner in range(8):
-                a, b, c = 1 + (corner >> 2), 1 + (corner >> 1 & 1), 1 + (corner & 1)
-                voxels[corner, n] = _voxel(lattice, edge_scales, i[a, n], j[b, n], k[c, n])
-        _trilinear(out, voxels, shares, count)
-    else:
-        lines, sheets = stack_array(np.float32(0), 4, RUN), stack_array(np.float32(0), 4, RUN)
-        for a in range(4):
-            for b in range(4):
-                for n in range(count):
-                    for c in range(4):
-                        voxels[c, n] = _voxel(lattice, edge_scales, i[a, n], j[b, n], k[c, n])
-                _spline(lines[b], voxels, shares[2], count)
-            _spline(sheets[a], lines, shares[1], count)
-        _spline(out, sheets, shares[0], count)
+        last, stride = float(lattice.last[axis]), float(lattice.strides[axis])
+        row = taps * axis + taps // 2 - 1
+        for n in range(run[3]):
+            index = _index(run, n, lattice, axis)
+            below = np.floor(index + NOISE)
+            shares[axis, n] = index - below if index - below > NOISE else 0.0
+            offsets[row, n] = below * stride
+            offsets[row + 1, n] = min(below + 1, last) * stride
+            if taps == 4:
+                offsets[row - 1, n] = max(below - 1, 0.0) * stride
+                offsets[row + 2, n] = min(below + 2, last) * stride
 
 
 @lean_inline
-def _locate(
-    offsets: Array, shares: Pixels, run: Run, axis: int, lattice: Lattice, taps: int
+def _fetch_quads(
+    quads: Pixels, i: Array, j: Array, k: Array, count: int, lattice: Lattice, edges: Point | None
 ) -> None:
-    start, step, first, count = run[0][axis], run[1][axis], run[2], run[3]
-    last, stride = float(lattice.last[axis]), float(lattice.strides[axis])
+    """For each point and each of its four j, the four voxels along k, side by side."""
+    side_by_side = edges is None and lattice.strides[2] == 1
     for n in range(count):
-        index = min(max(start + (first + n) * step, 0.0), last)
-        below = np.floor(index + (0.5 if taps == 1 else NOISE))
-        offsets[1, n] = below * stride
-        if taps > 1:
-            shares[n] = index - below if index - below > NOISE else 0.0
-            offsets[2, n] = min(below + 1, last) * stride
-        if taps > 2:
-            offsets[0, n] = max(below - 1, 0.0) * stride
-            offsets[3, n] = min(below + 2, last) * stride
+        if side_by_side and k[3, n] - k[0, n] == 3:
+            for line in range(4):
+                at = lattice.origin + i[n] + j[line, n] + k[0, n]
+                copy_four(quads[line], 4 * n, lattice.span, at)
+        else:
+            for line in range(4):
+                for tap in range(4):
+                    quads[line, 4 * n + tap] = value_at(lattice, edges, i[n], j[line, n], k[tap, n])
 
 
 @lean_inline
-def _voxel(lattice: Lattice, edge_scales: Point | None, i: int, j: int, k: int) -> float:
+def value_at(lattice: Lattice, edges: Point | None, i: int, j: int, k: int) -> Single:
+    """The voxel at these offsets, or its Γ if `edges` gives the scale along each axis."""
     at = lattice.origin + i + j + k
-    if edge_scales is None:
-        return _read(lattice, at)
-    strength = 0.0
-    for axis, offset in enumerate((i, j, k)):
-        stride = lattice.strides[axis]
-        before = _read(lattice, at - (stride if offset != 0 else 0))
-        after = _read(lattice, at + (stride if offset != lattice.last[axis] * stride else 0))
-        strength = raised_to_step(strength, before, after, edge_scales[axis])
-    return strength
+    if edges is None:
+        return Single(read(lattice, at))
+    along_i = _step(lattice, at, i, 0, edges[0])
+    along_j = _step(lattice, at, j, 1, edges[1])
+    return Single(max(along_i, along_j, _step(lattice, at, k, 2, edges[2])))
 
 
 @lean_inline
-def _read(lattice: Lattice, at: int) -> float:
+def _step(lattice: Lattice, at: int, offset: int, axis: int, scale: float) -> float:
+    stride = lattice.strides[axis]
+    before = read(lattice, at - (stride if offset != 0 else 0))
+    after = read(lattice, at + (stride if offset != lattice.last[axis] * stride else 0))
+    return finite_step(before, after, scale)
+
+
+@lean_inline
+def finite_step(before: float, after: float, scale: float) -> float:
+    step = abs(np.float64(after) - np.float64(before)) * scale
+    return step if step < np.inf else 0.0
+
+
+@lean_inline
+def read(lattice: Lattice, at: int) -> float:
     # An unsigned index spares the test for counting from the end.
     voxel: float = lattice.span[np.uint64(at)]
     return voxel
 
 
 @lean_inline
-def raised_to_step(strength: float, before: float, after: float, scale: float) -> float:
-    step = abs(np.float64(after) - np.float64(before)) * scale
-    return max(strength, step if step < np.inf else 0.0)
+def _bilinear(
+    lattice: Lattice,
+    edges: Point | None,
+    i: int,
+    j: tuple[int, int],
+    k: tuple[int, int],
+    y: Single,
+    z: Single,
+) -> Single:
+    below = _lerp(
+        value_at(lattice, edges, i, j[0], k[0]), value_at(lattice, edges, i, j[0], k[1]), z
+    )
+    above = _lerp(
+        value_at(lattice, edges, i, j[1], k[0]), value_at(lattice, edges, i, j[1], k[1]), z
+    )
+    return _lerp(below, above, y)
 
 
 @lean_inline
-def _trilinear(out: Pixels, corners: Array, shares: Pixels, count: int) -> None:
-    for n in range(count):
-        x, y, z, v = shares[0, n], shares[1, n], shares[2, n], corners[:, n]
-        near = _lerp(_lerp(v[0], v[1], z), _lerp(v[2], v[3], z), y)
-        far = _lerp(_lerp(v[4], v[5], z), _lerp(v[6], v[7], z), y)
-        out[n] = _lerp(near, far, x)
-
-
-@lean_inline
-def _lerp(below: float | np.float32, above: float | np.float32, t: np.float32) -> np.float32:
-    b, c = np.float32(below), np.float32(above)
+def _lerp(b: Single, c: Single, t: Single) -> Single:
     return b if t == 0 else b + t * (c - b)
 
 
 @lean_inline
-def _spline(out: Pixels, values: Array, shares: Pixels, count: int) -> None:
-    for n in range(count):
-        t, b = shares[n], np.float32(values[1, n])
-        a = np.float32(values[0, n]) - b
-        c = np.float32(values[2, n]) - b
-        d = np.float32(values[3, n]) - b
-        cubic = d - a - np.float32(3) * c
-        curve = b + np.float32(0.5) * t * (c - a + t * (a + c - cubic + t * cubic))
-        out[n] = b if t == 0 else curve
+def _along(quads: Pixels, n: int, t: Single) -> Single:
+    return _spline(quads[4 * n], quads[4 * n + 1], quads[4 * n + 2], quads[4 * n + 3], t)
+
+
+@lean_inline
+def _spline(before: Single, b: Single, above: Single, after: Single, t: Single) -> Single:
+    a, c, d = before - b, above - b, after - b
+    cubic = d - a - Single(3) * c
+    curve = b + Single(0.5) * t * (c - a + t * (a + c - cubic + t * cubic))
+    return b if t == 0 else curve

@@ -15,7 +15,7 @@ NOISE = 1e-6
 class Lattice(NamedTuple):
     """Voxel [i, j, k] is `span[origin + i·strides[0] + j·strides[1] + k·strides[2]]`.
 
-    Every memory order thus shares one compiled kernel.
+    Every memory order thus shares one compiled kernel. The axes are in the order of `memory_order`.
     """
 
     span: NDArray[Any]
@@ -24,14 +24,22 @@ class Lattice(NamedTuple):
     last: tuple[int, int, int]
 
 
-def lattice_of(voxels: NDArray[Any]) -> Lattice:
-    """The lattice of an aligned 3-D array, without a copy."""
+def memory_order(voxels: NDArray[Any]) -> list[int]:
+    """The axes, ending with the one along which neighbours lie closest in memory."""
+    return sorted(range(3), key=lambda axis: (voxels.shape[axis] > 1, -abs(voxels.strides[axis])))
+
+
+def lattice_of(voxels: NDArray[Any]) -> tuple[Lattice, list[int]]:
+    """The lattice of an aligned 3-D array, without a copy, and the array's axes in its order."""
+    axes = memory_order(voxels)
+    voxels = voxels.transpose(axes)
     i, j, k = last = [size - 1 for size in voxels.shape]
     a, b, c = strides = [stride // voxels.itemsize for stride in voxels.strides]
     reaches = [stride * steps for stride, steps in zip(strides, last, strict=True)]
     ascending = voxels[tuple(slice(None, None, -1 if reach < 0 else 1) for reach in reaches)]
     span = as_strided(ascending, (sum(map(abs, reaches)) + 1,), (voxels.itemsize,), writeable=False)
-    return Lattice(span, -sum(reach for reach in reaches if reach < 0), (a, b, c), (i, j, k))
+    origin = -sum(reach for reach in reaches if reach < 0)
+    return Lattice(span, origin, (a, b, c), (i, j, k)), axes
 
 
 def tie_breaker(affine: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """A volume's values on a grid: thin slices and thick slabs."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,8 @@ class Sweep(NamedTuple):
     taps: int
     sign: float
     """1 for the maximum over the layers, -1 for the minimum and 0 for the mean."""
-    slope: float
-    intercept: float
+    slope: float = 1.0
+    intercept: float = 0.0
 
 
 def sample_grid(
@@ -43,35 +43,39 @@ def sample_grid(
 
     The parts of a slab that are outside the volume, or NaN, do not count.
     """
-    sweep = sweep_of(volume, grid, interpolation, thickness, projection)
-    return swept(lattice_of(volume.voxels(frame)), None, sweep, grid.shape)
+    return sample_voxels(volume, None, grid, interpolation, frame, thickness, projection)
 
 
-def sweep_of(
+def sample_voxels(
     volume: Volume,
+    edge_scales: Floats | None,
     grid: Grid,
     interpolation: Interpolation,
+    frame: int,
     thickness: float,
     projection: Projection,
-) -> Sweep:
+) -> Pixels:
+    """`sample_grid`; or, given a scale for each axis, the same through Γ, found on the way."""
     taps = taps_of(interpolation)
     depths, weights = slab_layers(volume, grid, thickness, projection)
-    across, down, inwards, corner = (volume.inverse @ grid.affine)[:3].T
+    lattice, axes = lattice_of(volume.voxels(frame))
+    across, down, inwards, corner = (volume.inverse @ grid.affine)[axes].T
     if taps == 1:
-        corner = corner + tie_breaker(volume.affine)
+        corner += tie_breaker(volume.affine)[axes]
     layers = np.empty((len(depths), 4))
     layers[:, :3], layers[:, 3] = corner + depths[:, np.newaxis] * inwards, weights
-    scaling = float(volume.details.slope), float(volume.details.intercept)
-    return Sweep(layers, as_point(down), as_point(across), taps, _SIGNS[projection], *scaling)
+    sweep = Sweep(layers, as_point(down), as_point(across), taps, _SIGNS[projection])
+    if edge_scales is not None:
+        return _swept(lattice, as_point(edge_scales[axes]), sweep, grid.shape)
+    slope, intercept = float(volume.details.slope), float(volume.details.intercept)
+    return _swept(lattice, None, sweep._replace(slope=slope, intercept=intercept), grid.shape)
 
 
-def swept(
+def _swept(
     lattice: Lattice, edge_scales: Point | None, sweep: Sweep, shape: tuple[int, int]
 ) -> Pixels:
-    """The pixels of a sweep through the voxels, or with `edge_scales` through their Γ."""
     pixels = np.empty(shape, np.float32)
-    fetched: Any = lattice.span.dtype.type(0) if edge_scales is None else np.float32(0)
-    arguments = tickets(), pixels, lattice, edge_scales, fetched, sweep
+    arguments = tickets(), pixels, lattice, edge_scales, sweep
     if kernel := _SAMPLE_TILES.compiled_for(*arguments):
         on_all_cores(kernel, arguments, pixels.size * len(sweep.layers) * sweep.taps**2)
         return pixels

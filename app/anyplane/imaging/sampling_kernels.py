@@ -8,14 +8,15 @@ import math
 
 import numpy as np
 
-from anyplane.compute.jit import lean_inline, lean_kernel, stack_array, take_ticket
+from anyplane.compute.intrinsics import stack_array, take_ticket
+from anyplane.compute.jit import lean_inline, lean_kernel
 from anyplane.imaging.arrays import Pixels, Point
 from anyplane.imaging.interpolation import Array
-from anyplane.imaging.interpolation_kernels import RUN, interpolate_run
+from anyplane.imaging.interpolation_kernels import RUN, Run, cubic, linear, nearest, warm_up
 from anyplane.imaging.lattice import NOISE, Lattice
 from anyplane.imaging.sampling import Sweep
 
-_ROWS = 16
+_ROWS = 32
 
 
 @lean_kernel
@@ -24,44 +25,73 @@ def sample_tiles(
     pixels: Pixels,
     lattice: Lattice,
     edge_scales: Point | None,
-    fetched: float,
     sweep: Sweep,
 ) -> None:
-    """`fetched` is any number of the type in which to hold the voxels between passes."""
-    stored = stack_array(np.float32(0), 1, RUN)[0]
-    totals, weights = stack_array(0.0, _ROWS, RUN), stack_array(0.0, _ROWS, RUN)
     rows, columns = pixels.shape
-    layers, down, thin = sweep.layers, sweep.down, len(sweep.layers) == 1
     while True:
         top = take_ticket(tickets) * _ROWS
         if top >= rows:
             return
-        height = min(_ROWS, rows - top)
         for left in range(0, columns, RUN):
-            right = min(left + RUN, columns)
-            for row in range(0 if thin else height):
-                _fill(totals[row], -np.inf if sweep.sign else 0.0)
-                _fill(weights[row], 0.0)
-            for layer in range(len(layers)):
-                for row in range(height):
-                    start = (
-                        layers[layer, 0] + (top + row) * down[0],
-                        layers[layer, 1] + (top + row) * down[1],
-                        layers[layer, 2] + (top + row) * down[2],
+            bottom, right = min(top + _ROWS, rows), min(left + RUN, columns)
+            _sample_tile(pixels, (top, bottom, left, right), lattice, edge_scales, sweep)
+
+
+@lean_inline
+def _sample_tile(
+    pixels: Pixels,
+    tile: tuple[int, int, int, int],
+    lattice: Lattice,
+    edge_scales: Point | None,
+    sweep: Sweep,
+) -> None:
+    top, bottom, left, right = tile
+    layers, down, across, thin = sweep.layers, sweep.down, sweep.across, len(sweep.layers) == 1
+    stored = stack_array(np.float32, 1, RUN)[0]
+    totals, weights = stack_array(np.float64, _ROWS, RUN), stack_array(np.float64, _ROWS, RUN)
+    for row in range(0 if thin else bottom - top):
+        _fill(totals[row], -np.inf if sweep.sign else 0.0)
+        _fill(weights[row], 0.0)
+    # The next tile's voxels are sent for ahead of time, looking at about one pixel of each.
+    every = max(1, int(1 / max(abs(across[0]), abs(across[1]), abs(across[2]), 1 / RUN)))
+    leap = every * across[0], every * across[1], every * across[2]
+    for layer in range(len(layers)):
+        corner = layers[layer, 0], layers[layer, 1], layers[layer, 2]
+        for row in range(top, bottom):
+            start = _moved(corner, down, row)
+            first, stop = _inside(lattice.last, start, across, left, right)
+            if first < stop:
+                if thin:
+                    warm_up(
+                        (_moved(start, across, right + row % every), leap, 0, RUN // every), lattice
                     )
-                    first, stop = _inside(lattice.last, start, sweep.across, left, right)
-                    run = start, sweep.across, first, stop - first
-                    if stop > first:
-                        interpolate_run(stored, run, lattice, edge_scales, fetched, sweep.taps)
-                    if thin:
-                        _fill(pixels[top + row, left:first], np.nan)
-                        _scale(pixels[top + row, first:stop], stored, sweep)
-                        _fill(pixels[top + row, stop:right], np.nan)
-                    else:
-                        part = slice(first - left, stop - left)
-                        _add(totals[row, part], weights[row, part], stored, layers[layer, 3], sweep)
-            for row in range(0 if thin else height):
-                _finish(pixels[top + row, left:right], totals[row], weights[row], sweep.sign)
+                _interpolate(
+                    stored, (start, across, first, stop - first), lattice, edge_scales, sweep.taps
+                )
+            if thin:
+                _fill(pixels[row, left:first], np.nan)
+                _scale(pixels[row, first:stop], stored, sweep)
+                _fill(pixels[row, stop:right], np.nan)
+            else:
+                part, weight = slice(first - left, stop - left), layers[layer, 3]
+                _add(totals[row - top, part], weights[row - top, part], stored, weight, sweep)
+    for row in range(0 if thin else bottom - top):
+        _finish(pixels[top + row, left:right], totals[row], weights[row], sweep.sign)
+
+
+@lean_inline
+def _interpolate(out: Pixels, run: Run, lattice: Lattice, edges: Point | None, taps: int) -> None:
+    if taps == 1:
+        nearest(out, run, lattice, edges)
+    elif taps == 2:
+        linear(out, run, lattice, edges)
+    else:
+        cubic(out, run, lattice, edges)
+
+
+@lean_inline
+def _moved(point: Point, step: Point, count: int) -> Point:
+    return point[0] + count * step[0], point[1] + count * step[1], point[2] + count * step[2]
 
 
 @lean_inline
