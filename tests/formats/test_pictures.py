@@ -67,7 +67,8 @@ def test_grey_that_is_stored_otherwise_stays_exact(tmp_path, name, mode):
 
 
 @pytest.mark.parametrize(
-    "data", [b"P2\n# 9 9\n3 1\n# note\n4095\n10 32\n4095", b"P5 3 1 4095\n\0\n\0 \x0f\xff"]
+    "data",
+    [b"\xef\xbb\xbfP2\n# 9 9\n3 1\n# note\n4095\n10 32\n4095", b"P5 3 1 4095\n\0\n\0 \x0f\xff"],
 )
 def test_pgm_values_are_not_stretched(tmp_path, data):
     (tmp_path / "a.pgm").write_bytes(data)
@@ -116,6 +117,16 @@ def test_a_stated_voxel_size_and_channels(tmp_path, options):
     np.testing.assert_array_equal(all_values(volume), array.transpose(3, 2, 0, 1))
     np.testing.assert_allclose(volume.affine, np.diag([0.0005, -0.00025, 0.003, 1]))
     assert volume.details.calibrated and not volume.details.oriented
+
+
+@pytest.mark.parametrize("tag", ["ImageLength", "ImageWidth"])
+@pytest.mark.parametrize("layout", [{"rowsperstrip": 2}, {"tile": (16, 16)}], ids=str)
+def test_a_tiff_that_claims_more_than_it_holds_is_not_padded(tmp_path, tag, layout):
+    tifffile.imwrite(path := tmp_path / "a.tif", ROWS, compression="zlib", metadata=None, **layout)
+    with tifffile.TiffFile(path, mode="r+b") as file:
+        file.pages[0].tags[tag].overwrite(500)
+    with pytest.raises(InputError):
+        load(path)
 
 
 def test_white_is_zero_keeps_its_numbers_and_is_shown_inverted(tmp_path):

@@ -14,7 +14,7 @@ from anyplane.imaging.volume import Volume
 from anyplane.progress import Progress
 
 _NUMBER = rb"(?:\s|#[^\r\n]*+)++(\d{1,9})"
-_HEADER = re.compile(rb"P([2356])" + _NUMBER * 3 + rb"\s")
+_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?P([2356])" + _NUMBER * 3 + rb"\s")
 
 
 def read(path: Path, progress: Progress) -> Volume:

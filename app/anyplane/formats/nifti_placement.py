@@ -89,7 +89,7 @@ def place_analyze(header: Header, shape: Shape, matrix_file: Path | None) -> Pla
 def _spm_matrix(path: Path) -> Placement:
     from scipy.io import loadmat
 
-    with reading(path), path.open("rb") as file:
+    with reading(path, strict=True), path.open("rb") as file:
         if path.stat().st_size > MAX_HEADER_BYTES:
             raise MemoryError
         found = loadmat(file, variable_names=["mat", "M"])

@@ -125,6 +125,9 @@ def _is_native(file: tifffile.TiffFile, page: Any) -> bool:
 
 def _paged(path: Path, pages: list[Any], area: int, native: bool, orientation: int) -> Take:
     for page in pages:
+        # tifffile would fill the strips or tiles that are not there with zeros.
+        if len(page.dataoffsets) < math.prod(page.keyframe.chunked):
+            raise EOFError
         ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=False))
         check_holds(path, max(ends), page.parent.filehandle.size)
     indices = [page.index for page in pages]
@@ -138,7 +141,9 @@ def _paged(path: Path, pages: list[Any], area: int, native: bool, orientation: i
             check_memory(path, (len(wanted) + 1) * area * dtype.itemsize)
             planes = np.empty((len(wanted), area), dtype)
             for row, index in enumerate(tracked(wanted, len(wanted), progress)):
-                planes[row] = file.pages[index].asarray(maxworkers=1).ravel()
+                if (page := file.pages[index]).size != area:
+                    raise ValueError("its pages differ in size")
+                planes[row] = page.asarray(maxworkers=1).ravel()
         return planes.ravel()[first % area :][:count]
 
     return take
