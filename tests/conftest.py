@@ -5,10 +5,27 @@ import pytest
 from hypothesis import settings
 
 from anyplane.compute.kernels import set_policy
+from tests.screen import use_virtual_screen
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 set_policy("wait")
+use_virtual_screen()
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Settings and unsaved work go to a folder of the test's own."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("ANYPLANE_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def qapp():
+    from anyplane.ui.application import application
+
+    return application()
 
 
 @pytest.fixture(scope="session")

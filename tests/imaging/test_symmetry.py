@@ -9,7 +9,8 @@ from scipy.spatial.transform import Rotation
 
 from anyplane import InputError, Plane, Volume, find_midsagittal
 from anyplane.imaging.details import Details
-from anyplane.imaging.symmetry import head_axes, midsagittal_plane
+from anyplane.imaging.orientation import head_axes
+from anyplane.imaging.symmetry import midsagittal_plane
 from anyplane.progress import Cancelled
 
 TEMPLATE = "nilearn/datasets/data/mni_icbm152_t1_tal_nlin_sym_09a_converted.nii.gz"

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from anyplane.imaging.arrays import Floats, cross, transform
+from anyplane.imaging.arrays import Floats, transform
 from anyplane.imaging.plane import Plane, plane_axes
 from anyplane.imaging.volume import Volume
 
@@ -52,9 +52,17 @@ def normal_step(volume: Volume, plane: Plane) -> float:
     return float(1 / np.linalg.norm(volume.inverse[:3, :3] @ plane.normal))
 
 
-def slice_normal(volume: Volume) -> Floats:
-    """Square to the slices as they are stored, which under shear is not the third axis."""
-    return cross(volume.affine[:3, 0], volume.affine[:3, 1])
+def is_picture(volume: Volume) -> bool:
+    """One slice with no place in a patient, so that there is no other plane worth showing."""
+    return volume.shape[2] == 1 and not volume.details.oriented
+
+
+def slice_axis(volume: Volume) -> int:
+    """The voxel axis that slices were stacked along: a lone slice's, the thick one, or the last."""
+    if 1 in volume.shape:
+        return 2 - volume.shape[::-1].index(1)
+    _, second, thickest = np.sort(volume.spacing)
+    return int(volume.spacing.argmax()) if thickest > 1.2 * second else 2
 
 
 def cut_polygon(volume: Volume, plane: Plane) -> Floats:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from anyplane.errors import InputError
-from anyplane.imaging.arrays import Floats, as_point, cross
+from anyplane.imaging.arrays import Floats, as_point
+from anyplane.imaging.orientation import head_axes
 from anyplane.imaging.plane import Plane, facing
 from anyplane.imaging.symmetry_levels import Detail, Miniature
 from anyplane.imaging.symmetry_search import Comparison, Mirror
@@ -59,20 +60,6 @@ def midsagittal_plane(volume: Volume, frame: int = 0, progress: Progress = silen
     mirror = _compare(fine, head, 20_000).refined(mirror)
     progress(1.0)
     return _centred(mirror, head)
-
-
-def head_axes(plane: Plane) -> tuple[Floats, Floats, Floats]:
-    """Right, anterior and superior for a head with this mid-sagittal plane.
-
-    They are the scanner's axes after the smallest turn that fits: symmetry cannot see a nod.
-
-    >>> [axis.tolist() for axis in head_axes(Plane(phi=90, theta=180))]
-    [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
-    """
-    right = _rightwards(plane.normal)
-    x, y, _ = np.eye(3)
-    anterior = y - right[1] / (1 + right[0]) * (x + right)
-    return right, anterior + 0.0, cross(right, anterior) + 0.0
 
 
 def _clear_winner(volume: Volume, mirrors: list[Mirror], comparison: Comparison) -> Mirror:

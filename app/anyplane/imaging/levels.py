@@ -1,0 +1,67 @@
+"""A quick look at a volume's values, from a sparse sample of its voxels."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from anyplane.imaging.arrays import Floats
+from anyplane.imaging.volume import Volume
+
+_SAMPLES = 150_000
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The extremes of the sample, and the stretch between them that is worth showing."""
+
+    least: float
+    low: float
+    high: float
+    greatest: float
+
+
+def sparse_values(volume: Volume, frame: int = 0) -> Floats:
+    """Scaled values on an even lattice. Few pages of a mapped file are touched."""
+    voxels = volume.voxels(frame)
+    extended = max(1, sum(size > 16 for size in voxels.shape))
+    step = math.ceil((voxels.size / _SAMPLES) ** (1 / extended))
+    lattice = tuple(slice(None, None, step if size > 16 else 1) for size in voxels.shape)
+    with np.errstate(all="ignore"):
+        return voxels[lattice].astype(np.float64) * volume.details.slope + volume.details.intercept
+
+
+def robust_levels(volume: Volume, frame: int = 0) -> Levels:
+    """Neither a sea of background nor a few wild voxels decide `low` and `high`."""
+    values = sparse_values(volume, frame)
+    values = values[np.abs(values) < 1e37]
+    if not values.size:
+        return Levels(0, 0, 1, 1)
+    least, greatest = float(values.min()), float(values.max())
+    if least == greatest:
+        low = least - abs(least)
+        high = least if least else 1.0
+        return Levels(low, low, high, high)
+    low = float(np.percentile(values, 0.2, method="lower"))
+    above = values[values > low]
+    if not above.size:
+        return Levels(least, least, greatest, greatest)
+    faintest, typical, high = np.percentile(above, (1, 50, 99.7), method="higher").tolist()
+    if faintest < typical < high and typical - low > 0.65 * (high - low):
+        # A masked brain is all tissue: spend the greys on that, and keep it off pure white.
+        low, high = min(faintest, low + (high - low) / 4), high + (high - typical) / 2
+    return Levels(least, low, high, greatest)
+
+
+def looks_like_labels(volume: Volume) -> bool:
+    """Whole numbers in flat patches: a segmentation, in which a value between two means nothing."""
+    values = sparse_values(volume)
+    values = values[np.isfinite(values)]
+    if (values != np.rint(values)).any():
+        return False
+    voxels = np.moveaxis(volume.voxels(), int(np.argmax(volume.shape)), 0)
+    lines = voxels[:, :: max(1, voxels.shape[1] // 48), :: max(1, voxels.shape[2] // 48)]
+    if np.unique(lines).size <= 16:
+        return True
+    content = lines[1:] != lines.flat[0]
+    return bool((lines[1:] == lines[:-1])[content].mean() > 0.55) if content.any() else True

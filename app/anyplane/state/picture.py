@@ -1,0 +1,125 @@
+"""From volumes and a view state to a picture: the one route for window, exports and commands."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from anyplane.imaging.arrays import Argb, Pixels
+from anyplane.imaging.bounds import corners, cut_polygon
+from anyplane.imaging.grid import Grid
+from anyplane.imaging.palettes import palette
+from anyplane.imaging.sampling import sample_grid
+from anyplane.imaging.shading import blend, paint_classes, shade
+from anyplane.imaging.sharpening import with_laplacian
+from anyplane.imaging.volume import Volume
+from anyplane.state.framing import Size, framed
+from anyplane.state.measurement import Measurement
+from anyplane.state.memo import Memo
+from anyplane.state.overlay import overlay_colors
+from anyplane.state.results import Statistics, statistics
+from anyplane.state.scene import Layer, Scene
+from anyplane.state.view import ViewState, edge_threshold
+
+BLACK, WHITE = 0xFF000000, 0xFFFFFFFF
+EDGE_INK = 0xFFFFC23C
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    scene: Scene
+    view: ViewState
+    grid: Grid
+    """The whole picture, of which only `patch` has any volume in it."""
+    patch: Grid
+    colors: Argb
+    """The patch's colours, clear where there is no value."""
+    measured: Mapping[Measurement, Statistics | None]
+    """The measurements on this plane; for a region on this frame, with its values."""
+
+    @property
+    def paper(self) -> int:
+        """The colour around the volume."""
+        return WHITE if self.view.edges == "drawing" else BLACK
+
+
+def render(scene: Scene, view: ViewState, size: Size) -> Picture:
+    return Renderer().render(scene, view, framed(scene.volume, view, size))
+
+
+class Renderer:
+    """Remembers each stage, so that a change redoes only the stages that depend on it."""
+
+    def __init__(self) -> None:
+        self._picture = Memo[Picture]()
+        self._values = Memo[tuple[Pixels, Pixels | None]]()
+        self._edges = Memo[Pixels]()
+        self._overlay = Memo[Pixels]()
+
+    def render(self, scene: Scene, view: ViewState, grid: Grid) -> Picture:
+        return self._picture.get((scene, view, grid), lambda: self._compose(scene, view, grid))
+
+    def _compose(self, scene: Scene, view: ViewState, grid: Grid) -> Picture:
+        patch = _covered(scene.volume, view, grid)
+        if view.edges == "drawing":
+            colors = np.zeros(patch.shape, np.uint32)
+            self._draw_edges(colors, scene.base, view, patch, [WHITE, BLACK])
+        else:
+            values, laplacian = self._slice(scene.volume, view, patch)
+            shades = palette(view.colormap, view.invert)
+            colors = shade(values, *view.limits, shades, laplacian, view.alpha)
+        if scene.overlay and view.overlay.visible:
+            self._draw_overlay(colors, scene.overlay.volume, view, patch)
+        if view.edges == "overlay":
+            self._draw_edges(colors, scene.base, view, patch, [0, EDGE_INK])
+        return Picture(scene, view, grid, patch, colors, _measured(scene.volume, view))
+
+    def _slice(self, volume: Volume, view: ViewState, grid: Grid) -> tuple[Pixels, Pixels | None]:
+        how = view.interpolation, view.frame, view.thickness, view.projection
+
+        def sample(pixels: Grid) -> Pixels:
+            return sample_grid(volume, pixels, *how)
+
+        def make() -> tuple[Pixels, Pixels | None]:
+            if not view.sharpen:
+                return sample(grid), None
+            smooth = view.interpolation != "nearest"
+            return with_laplacian(sample, grid, volume.finest_spacing, smooth)
+
+        return self._values.get((volume, grid, how, view.sharpen), make)
+
+    def _draw_edges(
+        self, colors: Argb, layer: Layer, view: ViewState, grid: Grid, inks: list[int]
+    ) -> None:
+        how = grid, view.interpolation, view.frame, view.thickness, view.projection
+        strength = self._edges.get((layer, how), partial(layer.edges.sample, *how))
+        paint_classes(colors, strength, [edge_threshold(layer, view)], inks)
+
+    def _draw_overlay(self, colors: Argb, volume: Volume, view: ViewState, grid: Grid) -> None:
+        # Neither a blend nor a projection of label numbers is a label.
+        interpolation = "nearest" if view.overlay.labels else view.interpolation
+        thickness = 0.0 if view.overlay.labels else view.thickness
+        how = grid, interpolation, min(view.frame, volume.frames - 1), thickness, view.projection
+        values = self._overlay.get((volume, how), partial(sample_grid, volume, *how))
+        blend(colors, overlay_colors(values, view.overlay), view.overlay.opacity)
+
+
+def _measured(volume: Volume, view: ViewState) -> dict[Measurement, Statistics | None]:
+    return {
+        one: statistics(volume, one) if one.is_region and one.frame == view.frame else None
+        for one in view.measurements
+        if one.lies_on(volume, view.plane)
+    }
+
+
+def _covered(volume: Volume, view: ViewState, grid: Grid) -> Grid:
+    """The part of the grid that the volume can reach; a single pixel if there is none."""
+    outline = corners(volume) if view.thickness else cut_polygon(volume, view.plane)
+    if len(outline):
+        places = np.array(grid.locate(outline))
+        top, left = np.clip(np.floor(places.min(axis=1)), 0, grid.shape).astype(int).tolist()
+        bottom, right = np.clip(np.ceil(places.max(axis=1)) + 1, 0, grid.shape).astype(int).tolist()
+        if bottom > top and right > left:
+            return grid.cropped(top, bottom, left, right)
+    return grid.cropped(0, 1, 0, 1)

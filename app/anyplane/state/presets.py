@@ -1,0 +1,70 @@
+"""The standard planes, and the standard windows for CT."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from anyplane.imaging.arrays import as_point, transform
+from anyplane.imaging.bounds import normal_step, reach, slice_axis
+from anyplane.imaging.orientation import ANTERIOR, RIGHT, SUPERIOR, head_axes, squared_to
+from anyplane.imaging.plane import Plane
+from anyplane.imaging.volume import Volume
+
+Preset = Literal["axial", "coronal", "sagittal", "acquired"]
+
+CT_WINDOWS = {
+    "Brain": (80.0, 40.0),
+    "Subdural": (200.0, 75.0),
+    "Stroke": (40.0, 40.0),
+    "Soft tissue": (400.0, 50.0),
+    "Lung": (1500.0, -600.0),
+    "Bone": (2000.0, 500.0),
+}
+"""Window and level in Hounsfield units."""
+
+
+def preset_plane(
+    volume: Volume, preset: Preset, through: Plane, midsagittal: Plane | None = None
+) -> Plane:
+    """A standard plane through the origin of `through`; square to the head if that is known."""
+    start = Plane(center=as_point(through.origin))
+    if preset == "acquired":
+        axis = slice_axis(volume)
+        normal = volume.inverse[axis, :3]
+        normal = normal * np.sign(normal[np.abs(normal).argmax()])
+        return _on_a_slice(volume, squared_to(start, normal, volume.affine[:3, (axis + 1) % 3]))
+    right, anterior, superior = RIGHT, ANTERIOR, SUPERIOR
+    if midsagittal is not None:
+        right, anterior, superior = head_axes(midsagittal)
+    normal, along = {
+        "axial": (superior, anterior),
+        "coronal": (anterior, superior),
+        "sagittal": (right, superior),
+    }[preset]
+    return squared_to(start, normal, along)
+
+
+def initial_plane(volume: Volume) -> Plane:
+    """Axial through the middle voxel; as acquired where an axial cut would be a blur or a strip."""
+    central = Plane(center=as_point(transform(volume.affine, np.array(volume.shape) // 2)))
+    extent = volume.spacing * volume.shape
+    solid = extent.min() > 0.45 * extent.max() and volume.spacing.max() < 2.2 * volume.spacing.min()
+    return central if solid else preset_plane(volume, "acquired", central)
+
+
+def stepped(volume: Volume, plane: Plane, voxels: float) -> Plane:
+    """The plane moved along its normal. It stops at the last slice rather than leave the volume."""
+    step = normal_step(volume, plane)
+    low, high = reach(volume, plane)
+    offset = plane.offset + voxels * step
+    if voxels > 0:
+        return replace(plane, offset=max(plane.offset, min(offset, high - step / 2)))
+    return replace(plane, offset=min(plane.offset, max(offset, low + step / 2)))
+
+
+def _on_a_slice(volume: Volume, plane: Plane) -> Plane:
+    axis = slice_axis(volume)
+    index = transform(volume.inverse, plane.center)
+    index[axis] = np.clip(np.rint(index[axis]), 0, volume.shape[axis] - 1)
+    return replace(plane, center=as_point(transform(volume.affine, index)))

@@ -1,0 +1,49 @@
+"""Values as versioned JSON."""
+
+import json
+from typing import Any, TypeVar
+
+import msgspec
+
+from anyplane.errors import InputError
+
+T = TypeVar("T")
+
+
+class NewerVersion(InputError):
+    """Written by a later release: it must be left as it is."""
+
+
+def encode(value: object, kind: str, version: int, indent: int | None = None) -> str:
+    """A dataclass as ASCII JSON that says what it is."""
+    fields = {"format": f"anyplane {kind}", "version": version, **msgspec.to_builtins(value)}
+    return json.dumps(fields, indent=indent, allow_nan=False)
+
+
+def decode(text: str | bytes, into: type[T], kind: str, version: int, name: object) -> T:
+    """The dataclass that `encode` wrote, with every field's type checked."""
+    try:
+        fields = json.loads(text, parse_constant=_refuse, parse_float=_finite)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: this {kind} file is damaged ({error}).") from None
+    if not isinstance(fields, dict) or fields.get("format") != f"anyplane {kind}":
+        raise InputError(f"{name}: this is not an Anyplane {kind} file.")
+    if not isinstance(found := fields.get("version"), int):
+        raise InputError(f"{name}: this {kind} file is damaged (it has no version).")
+    if found > version:
+        raise NewerVersion(
+            f"{name}: this {kind} file was written by a newer Anyplane (format {found}; "
+            f"this one reads up to {version}). Update Anyplane to open it."
+        )
+    try:
+        return msgspec.convert(fields, into)
+    except (msgspec.ValidationError, OverflowError) as error:
+        raise InputError(f"{name}: this {kind} file is damaged ({error}).") from None
+
+
+def _refuse(text: str) -> Any:
+    raise ValueError(f"{text} is not a finite number")
+
+
+def _finite(text: str) -> Any:
+    return value if abs(value := float(text)) < float("inf") else _refuse(text)

@@ -1,0 +1,8 @@
+"""The user's threshold settings."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ThresholdView:
+    enabled: bool = False

@@ -1,0 +1,1 @@
+"""Saving pictures and data from the window."""

@@ -1,0 +1,98 @@
+"""Running the window: until it is closed, or just long enough for a screenshot."""
+
+import signal
+import sys
+from dataclasses import replace
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QEventLoop, QTimer
+
+from anyplane.errors import InputError
+from anyplane.formats.picture_writer import picture_format, write_picture
+from anyplane.formats.samples import default_sample
+from anyplane.state.overlay import initial_overlay
+from anyplane.state.scene import Layer, Scene
+from anyplane.state.source import Source
+from anyplane.state.stamp import write_stamp
+from anyplane.state.view import ViewState, initial_view
+from anyplane.ui.application import application, has_display
+from anyplane.ui.export.pictures import window_subject
+from anyplane.ui.export.subject import Marks
+from anyplane.ui.images import rgb_array
+from anyplane.ui.main_window import MainWindow
+from anyplane.ui.volume.file_commands import sample_view
+from anyplane.ui.volume.opener import Adjust
+
+_SCREENSHOT_SIZE = (1366, 768)
+
+
+def run_window(source: Source | None, overlay: Source | None, adjust: Adjust) -> int:
+    if not has_display():
+        raise InputError(
+            "There is no display to open a window on. Use --screenshot OUT.png to save a picture "
+            "of it, or 'anyplane slice'."
+        )
+    app = application()
+    window = MainWindow()
+
+    def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
+        window.shell.report(error)
+
+    sys.excepthook = report
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # The drawing and the slicing take turns in Python; the default 5 ms wait shows as stutter.
+    sys.setswitchinterval(0.0005)
+    window.volume.opener.open(source or Source(sample=default_sample()), overlay, _start(adjust))
+    window.show()
+    return app.exec()
+
+
+def save_screenshot(
+    source: Source | None, overlay: Source | None, adjust: Adjust, target: Path
+) -> None:
+    """Bad input is raised rather than shown, and no question is asked."""
+    picture_format(target)
+    base = Layer.open(source or Source(sample=default_sample()))
+    scene = Scene(base, Layer.open(overlay) if overlay else None)
+    app = application(headless=not has_display())
+    window = MainWindow()
+    try:
+        view = _start(adjust)(base, initial_view(base, window.shell.settings.values.neurological))
+        if scene.overlay:
+            view = replace(view, overlay=initial_overlay(scene.overlay))
+        window.shell.settings.freeze()
+        window.volume.opener.show(scene, view)
+        if app.platformName() == "offscreen":
+            window.resize(*_SCREENSHOT_SIZE)
+        window.show()
+        _settle(window)
+        if window.shell.last_error:
+            raise window.shell.last_error
+        subject = window_subject(window.shell)
+        picture = rgb_array(subject.draw(subject.size, Marks()))
+        write_picture(target, picture, 96, write_stamp(scene, view), scene.inputs)
+    finally:
+        window.close()
+
+
+def _start(adjust: Adjust) -> Adjust:
+    def start(layer: Layer, view: ViewState) -> ViewState:
+        return adjust(layer, sample_view(layer, view) if layer.source.sample else view)
+
+    return start
+
+
+def _settle(window: MainWindow) -> None:
+    """Until the window has been at rest for three ticks in a row."""
+    loop, timer, calm = QEventLoop(), QTimer(interval=40), 0
+
+    def tick() -> None:
+        nonlocal calm
+        calm = calm + 1 if window.settled else 0
+        if calm == 3:
+            loop.quit()
+
+    timer.timeout.connect(tick)
+    timer.start()
+    loop.exec()

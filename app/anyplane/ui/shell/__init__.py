@@ -1,0 +1,1 @@
+"""What every workspace shares: commands, background work, notices and dialogs."""

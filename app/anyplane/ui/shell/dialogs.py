@@ -1,0 +1,31 @@
+"""The frame that Anyplane's dialogs share."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
+
+
+class Dialog(QDialog):
+    """Fill `column`, then call `open()` for a question or `show()` for something to read."""
+
+    def __init__(self, parent: QWidget, title: str, accept: str = "") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.column = QVBoxLayout()
+        self.column.setSpacing(8)
+        self.buttons = QDialogButtonBox()
+        role = QDialogButtonBox.ButtonRole
+        self.accept_button = QPushButton(accept)
+        if accept:
+            self.buttons.addButton(self.accept_button, role.AcceptRole)
+            self.accept_button.setDefault(True)
+        self.buttons.addButton("Cancel" if accept else "Close", role.RejectRole).setAutoDefault(
+            False
+        )
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(16, 16, 16, 14)
+        whole.setSpacing(14)
+        whole.addLayout(self.column, 1)
+        whole.addWidget(self.buttons)

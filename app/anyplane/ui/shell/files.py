@@ -1,0 +1,66 @@
+"""Asking for a file or a folder."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from anyplane.state.settings import Settings
+
+Kinds = Mapping[str, Sequence[str]]
+"""File patterns by the name of their format."""
+
+
+class FileQuestions:
+    """Each question returns at once and calls `then` with the answer, if one is given."""
+
+    def __init__(self, window: QWidget, settings: Settings) -> None:
+        self._window, self._settings = window, settings
+
+    def to_open(self, title: str, kinds: Kinds, then: Callable[[Path], object]) -> None:
+        dialog = self._dialog(title, then)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        # Readers go by content, and scanners write files with no ending at all.
+        every = ["All files (*)"]
+        dialog.setNameFilters(
+            every + _filters(kinds) if len(kinds) > 1 else _filters(kinds) + every
+        )
+        dialog.open()
+
+    def folder(self, title: str, then: Callable[[Path], object]) -> None:
+        dialog = self._dialog(title, then)
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        dialog.open()
+
+    def to_save(self, title: str, name: str, kinds: Kinds, then: Callable[[Path], object]) -> None:
+        """`name` has no ending; one typed without an ending gets that of the chosen kind."""
+        dialog = self._dialog(title, then)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        endings = {
+            text: patterns[0].removeprefix("*.")
+            for text, patterns in zip(_filters(kinds), kinds.values(), strict=True)
+        }
+        if endings:
+            dialog.setNameFilters(list(endings))
+            dialog.setDefaultSuffix(next(iter(endings.values())))
+            dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(endings[text]))
+        dialog.selectFile(name)
+        dialog.open()
+
+    def _dialog(self, title: str, then: Callable[[Path], object]) -> QFileDialog:
+        dialog = QFileDialog(self._window, title, self._settings.values.folder)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+        def answered() -> None:
+            path = Path(dialog.selectedFiles()[0])
+            self._settings.change(folder=str(path.parent))
+            then(path)
+
+        dialog.accepted.connect(answered)
+        return dialog
+
+
+def _filters(kinds: Kinds) -> list[str]:
+    return [f"{name} ({' '.join(patterns)})" for name, patterns in kinds.items()]

@@ -1,0 +1,73 @@
+"""A small axial, coronal or sagittal view through the centre, with the plane as a line."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtGui import QMouseEvent, QPainter
+
+from anyplane.imaging.arrays import as_point
+from anyplane.state.frames import Guide, Viewport
+from anyplane.state.presets import stepped
+from anyplane.state.view import ViewState
+from anyplane.ui.drawing import Align, draw_text
+from anyplane.ui.export.subject import Marks
+from anyplane.ui.theme import MUTED
+from anyplane.ui.tools.plane_line import PlaneLine
+from anyplane.ui.tools.tool import Tool
+from anyplane.ui.tools.toolbox import Toolbox
+from anyplane.ui.views.canvas import Canvas
+from anyplane.ui.views.marks import draw_letters, draw_marks
+from anyplane.ui.views.measurement_marks import draw_measurements
+from anyplane.ui.views.slice_pane import SlicePane
+from anyplane.ui.volume.store import VolumeStore
+
+_ROOMY = 380
+
+
+class GuidePane(SlicePane):
+    def __init__(self, name: Guide, store: VolumeStore, toolbox: Toolbox) -> None:
+        super().__init__(name, f"{name.capitalize()} view", store, toolbox)
+        self.line = PlaneLine(store, toolbox, lambda: self.frame, self.update)
+        self._framing = ViewState()
+        store.opened.connect(self.fit)
+
+    def viewport(self) -> Viewport:
+        return Viewport(self.device_size, self._framing.zoom, self._framing.pan)
+
+    def fit(self) -> None:
+        self.reframe(lambda _: ViewState())
+
+    def reframe(self, change: Callable[[ViewState], ViewState]) -> None:
+        self._framing = change(self._framing)
+        self.viewport_changed.emit()
+
+    def step(self, voxels: float) -> None:
+        """Moves the centre through this view's own stack of slices."""
+        if canvas := self.canvas:
+            view = self.store.value
+            own = replace(canvas.picture.view.plane, center=view.plane.center)
+            origin = stepped(self.store.volume, own, voxels).origin
+            self.store.nudge(view.with_plane(center=as_point(np.round(origin, 9))))
+
+    def tools(self) -> Sequence[Tool]:
+        return [self.line, *super().tools()]
+
+    def draw_marks(self, painter: QPainter, canvas: Canvas) -> None:
+        roomy = min(canvas.width, canvas.height) >= _ROOMY
+        area = canvas.rect.adjusted(10, 8, -10, -8) if roomy else canvas.rect.adjusted(5, 2, -5, -2)
+        if roomy:
+            draw_marks(painter, canvas, Marks(parameters=False))
+        else:
+            draw_measurements(painter, canvas, labelled=False)
+            draw_letters(painter, canvas.picture, area, 10)
+        oriented = canvas.picture.scene.volume.details.oriented
+        unnamed = {"axial": "x–y", "coronal": "x–z", "sagittal": "y–z"}
+        title = self.name.capitalize() if oriented else unnamed[self.name]
+        draw_text(
+            painter, [title], area, Align.AlignLeft | Align.AlignTop, 13 if roomy else 10, MUTED
+        )
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.line.take_back_click()
+        super().mouseDoubleClickEvent(event)

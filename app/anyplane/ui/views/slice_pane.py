@@ -1,0 +1,221 @@
+"""A pane that shows a slice: panning, zooming, stepping, and the current tool."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QWheelEvent,
+)
+
+from anyplane.imaging.arrays import Floats
+from anyplane.imaging.bounds import cut_polygon
+from anyplane.state.captions import readout
+from anyplane.state.frames import Frame, PaneName
+from anyplane.state.framing import panned, zoomed
+from anyplane.state.presets import stepped
+from anyplane.state.scene import NOTHING
+from anyplane.state.view import ViewState
+from anyplane.ui.drawing import Align, draw_text
+from anyplane.ui.export.subject import Marks
+from anyplane.ui.theme import ACCENT, BACKDROP, MUTED
+from anyplane.ui.tools.tool import Drag, Pointer, Tool
+from anyplane.ui.tools.toolbox import Toolbox
+from anyplane.ui.views.canvas import Canvas
+from anyplane.ui.views.marks import draw_marks
+from anyplane.ui.views.pane import Pane, notches
+from anyplane.ui.volume.store import VolumeStore
+
+Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
+_CLICK_SLOP = 3
+_HINT_WIDTH = 420
+_OPAQUE = QColor(BACKDROP)
+
+
+class SlicePane(Pane):
+    pointed = Signal(str)
+    """What is under the pointer, in words; empty when it has left."""
+
+    def __init__(self, name: PaneName, title: str, store: VolumeStore, toolbox: Toolbox) -> None:
+        super().__init__(name, title, store)
+        self.toolbox = toolbox
+        self._drag: Drag | None = None
+        self._button, self._start, self._moved = Button.NoButton, QPointF(), False
+        self._position: QPointF | None = None
+        self._turned = 0.0
+        toolbox.changed.connect(self.update)
+
+    @property
+    def canvas(self) -> Canvas | None:
+        """The picture on show; None while there is none of the volume that is open."""
+        frame = self.frame
+        if frame is None or frame.scene.base is not self.store.scene.base or frame.scene is NOTHING:
+            return None
+        picture = frame.pictures.get(self.name)
+        return Canvas(picture, self.width(), self.height()) if picture else None
+
+    def show_frame(self, frame: Frame) -> None:
+        super().show_frame(frame)
+        if self._position is not None:
+            self._read_out()
+
+    def step(self, voxels: float) -> None:
+        plane = stepped(self.store.volume, self.store.value.plane, voxels)
+        self.store.nudge(self.store.value.with_plane(offset=plane.offset))
+
+    def reframe(self, change: Callable[[ViewState], ViewState]) -> None:
+        self.store.nudge(change(self.store.value))
+
+    def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        if canvas := self.canvas:
+            volume = self.store.volume
+            away = QPointF() if about is None else about - canvas.rect.center()
+            self.reframe(
+                lambda view: zoomed(volume, view, factor, self._in_patient(canvas, view, away))
+            )
+
+    def tools(self) -> Sequence[Tool]:
+        """In the order in which they may claim a press."""
+        return self.toolbox.active
+
+    def draw_marks(self, painter: QPainter, canvas: Canvas) -> None:
+        draw_marks(painter, canvas, Marks())
+        view, volume = canvas.picture.view, canvas.picture.scene.volume
+        if not view.thickness and not len(cut_polygon(volume, view.plane)):
+            lines = ["The plane misses the volume.", "Plane > Reset brings it back."]
+            draw_text(painter, lines, canvas.rect, Align.AlignCenter, 13, MUTED)
+        elif self.store.peeking:
+            corner = canvas.rect.adjusted(10, 8, -10, -8)
+            draw_text(painter, ["unfiltered"], corner, Align.AlignRight | Align.AlignTop)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            if canvas := self.canvas:
+                canvas.paint(painter)
+                self.draw_marks(painter, canvas)
+                for tool in reversed(self.tools()):
+                    tool.paint(painter, canvas)
+                if canvas.width > _HINT_WIDTH and (hint := self.toolbox.current.hint):
+                    area, align = canvas.rect.adjusted(0, 0, 0, -52), Align.AlignBottom
+                    draw_text(
+                        painter, [hint], area, align | Align.AlignHCenter, 13, ACCENT, _OPAQUE
+                    )
+            else:
+                painter.fillRect(self.rect(), Qt.GlobalColor.black)
+                if self.store.scene is NOTHING and self.name == "slice":
+                    area = self.rect().toRectF()
+                    draw_text(
+                        painter,
+                        ["Drop a volume here, or choose File > Open."],
+                        area,
+                        Align.AlignCenter,
+                        14,
+                        MUTED,
+                    )
+            self.draw_focus(painter)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._drag or not (pointer := self._pointer(event)):
+            return
+        self._button, self._start, self._moved = event.button(), event.position(), False
+        self.store.begin_gesture()
+        self._drag = self._begin(pointer, event) or Drag()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._position = event.position()
+        if not (pointer := self._pointer(event)):
+            return
+        if self._drag:
+            self._moved |= (event.position() - self._start).manhattanLength() > _CLICK_SLOP
+            if self._moved:
+                self._drag.move(pointer)
+        else:
+            cursors = [tool.hover(pointer) for tool in self.tools()]
+            self.setCursor(next(cursor for cursor in cursors if cursor is not None))
+        self._read_out()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._drag and event.button() == self._button:
+            drag, self._drag = self._drag, None
+            try:
+                if pointer := self._pointer(event):
+                    (drag.drop if self._moved else drag.click)(pointer)
+            finally:
+                self.store.end_gesture()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Button.LeftButton or not self.toolbox.at_rest:
+            self.mousePressEvent(event)
+        elif not self.toolbox.just_finished:
+            self.maximise_toggled.emit()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._position = None
+        for tool in self.tools():
+            tool.leave()
+        self.pointed.emit("")
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Modifier.ControlModifier:
+            self.zoom(1.2 ** notches(event), event.position())
+        elif self.canvas:
+            # A touchpad sends fractions of a notch; steps stay whole voxels.
+            self._turned, whole = math.modf(self._turned + notches(event))
+            if whole:
+                self.step(whole * (5 if event.modifiers() & Modifier.ShiftModifier else 1))
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QNativeGestureEvent):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self.zoom(1 + event.value(), event.position())
+            return True
+        if event.type() == QEvent.Type.DevicePixelRatioChange:
+            self.viewport_changed.emit()
+        return super().event(event)
+
+    def _begin(self, start: Pointer, event: QMouseEvent) -> Drag | None:
+        shifted = event.modifiers() & Modifier.ShiftModifier
+        last = start.position
+
+        def travel(pointer: Pointer) -> QPointF:
+            nonlocal last
+            before, last = last, pointer.position
+            return last - before
+
+        def pan(pointer: Pointer) -> None:
+            by = -travel(pointer)
+            self.reframe(
+                lambda view: panned(
+                    self.store.volume, view, self._in_patient(start.canvas, view, by)
+                )
+            )
+
+        if event.button() == Button.RightButton:
+            return Drag(lambda now: self.zoom(math.exp(-travel(now).y() / 160), start.position))
+        if event.button() == Button.MiddleButton or shifted:
+            return Drag(pan)
+        if event.button() != Button.LeftButton:
+            return None
+        return next(filter(None, (tool.press(start) for tool in self.tools())), None)
+
+    @staticmethod
+    def _in_patient(canvas: Canvas, view: ViewState, away: QPointF) -> Floats:
+        """A step on the screen in mm, at the zoom of `view`, which the picture may lag behind."""
+        step = canvas.to_patient(canvas.rect.center() + away) - canvas.picture.grid.center
+        return step * (canvas.picture.view.zoom / view.zoom)
+
+    def _pointer(self, event: QMouseEvent) -> Pointer | None:
+        canvas = self.canvas
+        return Pointer(canvas, event.position()) if canvas else None
+
+    def _read_out(self) -> None:
+        if (canvas := self.canvas) and self._position is not None:
+            picture = canvas.picture
+            self.pointed.emit(
+                readout(picture.scene, picture.view, canvas.to_patient(self._position))
+            )

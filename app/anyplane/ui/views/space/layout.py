@@ -1,0 +1,129 @@
+"""The 3D scene as flat shapes on the screen, from back to front. Both painters draw just this."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anyplane.imaging.arrays import Floats, unit
+from anyplane.imaging.bounds import EDGES, corners, cut_polygon, reach
+from anyplane.imaging.plane import Plane, cos_sin
+from anyplane.imaging.volume import Volume
+from anyplane.ui.theme import ACCENT
+from anyplane.ui.views.space.camera import Lens
+
+Ring = Literal["phi", "theta"]
+Handle = Literal["plane", "arrow"] | Ring
+RINGS: tuple[Ring, Ring] = ("phi", "theta")
+
+HANDLE_COLOR, LIT_COLOR = "#d5d9df", "#ffffff"
+_RING_RADIUS, _ARROW_LENGTH = 0.72, 0.45
+_TURN = np.linspace(0, 360, 73)
+
+
+@dataclass(frozen=True)
+class Stroke:
+    points: Floats
+    color: str
+    width: float
+    handle: Handle | None = None
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    place: Floats
+    far: bool
+
+
+@dataclass(frozen=True)
+class Layout:
+    behind: list[Stroke]
+    cut: Floats
+    """The corners of the plane's cut, in the patient; `outline` has them on the screen."""
+    outline: Floats
+    in_front: list[Stroke]
+    arrowhead: Floats
+    knobs: dict[Ring, Floats]
+    labels: list[Label]
+
+
+def ring_points(lens: Lens, plane: Plane, ring: Ring, degrees: Floats) -> Floats:
+    """The points of a ring at which its angle has these values. Both go round the centre."""
+    turn = np.radians(degrees)[..., np.newaxis]
+    x, y, z = np.eye(3)
+    cos, sin = cos_sin(plane.theta)
+    start, quarter = (z, cos * x + sin * y) if ring == "phi" else (x, y)
+    radius = _RING_RADIUS * lens.radius * (1.0 if ring == "phi" else 1.17)
+    return np.asarray(plane.center + radius * (np.cos(turn) * start + np.sin(turn) * quarter))
+
+
+def lay_out(
+    lens: Lens, volume: Volume, plane: Plane, lit: Handle | None = None, handles: bool = True
+) -> Layout:
+    # Positive on the eye's side of the plane.
+    towards = plane.normal if (lens.eye - plane.origin) @ plane.normal >= 0 else -plane.normal
+    behind: list[Stroke] = []
+    in_front: list[Stroke] = []
+
+    def add(line: Floats, colors: tuple[str, str], width: float, handle: Handle | None) -> None:
+        for points, near in _split(line, (line - plane.origin) @ towards):
+            stroke = Stroke(lens.project(points), colors[near], width, handle)
+            (in_front if near else behind).append(stroke)
+
+    box = corners(volume)
+    for edge in box[EDGES]:
+        far = lens.depth(edge.mean(axis=0)) > lens.depth(lens.target)
+        add(edge, ("#3a3f47", "#3a3f47") if far else ("#6b727d", "#6b727d"), 1.0, None)
+    cut = cut_polygon(volume, plane)
+    outline = lens.project(cut)
+    if len(cut):
+        color, width = (LIT_COLOR, 2.6) if lit == "plane" else (ACCENT, 1.6)
+        in_front.append(Stroke(np.concatenate([outline, outline[:1]]), color, width))
+
+    knobs: dict[Ring, Floats] = {}
+    arrowhead = np.empty((0, 2))
+    if handles:
+        for ring in RINGS:
+            colors = (ACCENT, ACCENT) if lit == ring else ("#565c66", "#a9b0ba")
+            add(ring_points(lens, plane, ring, _TURN), colors, 2.8 if lit == ring else 1.5, ring)
+            knobs[ring] = lens.project(
+                ring_points(lens, plane, ring, np.array(getattr(plane, ring)))
+            )
+        foot = plane.center + np.clip(plane.offset, *reach(volume, plane)) * plane.normal
+        shaft = lens.project([foot, foot + _ARROW_LENGTH * lens.radius * towards])
+        color, width = (LIT_COLOR, 4.0) if lit == "arrow" else (ACCENT, 2.6)
+        in_front.append(Stroke(shaft, color, width, "arrow"))
+        arrowhead = _arrowhead(shaft)
+    labels = _labels(lens, box) if volume.details.oriented else []
+    return Layout(behind, cut, outline, in_front, arrowhead, knobs, labels)
+
+
+def _split(line: Floats, heights: Floats) -> list[tuple[Floats, bool]]:
+    """The runs of a polyline on each side of the plane. What lies in the plane is in front."""
+    near: NDArray[np.bool_] = heights > -1e-6
+    runs, start, lead = [], 0, line[:0]
+    for end in np.flatnonzero(near[1:] != near[:-1]).tolist():
+        share = heights[end] / (heights[end] - heights[end + 1])
+        crossing = line[end : end + 1] + np.clip(share, 0, 1) * (line[end + 1] - line[end])
+        runs.append((np.concatenate([lead, line[start : end + 1], crossing]), bool(near[end])))
+        start, lead = end + 1, crossing
+    return [*runs, (np.concatenate([lead, line[start:]]), bool(near[-1]))]
+
+
+def _arrowhead(shaft: Floats) -> Floats:
+    foot, tip = shaft
+    along = unit(tip - foot) if np.abs(tip - foot).max() > 1e-6 else np.array([0.0, -1.0])
+    across = np.array([-along[1], along[0]])
+    return np.array([tip + 9 * along, tip - 4 * along + 6 * across, tip - 4 * along - 6 * across])
+
+
+def _labels(lens: Lens, box: Floats) -> list[Label]:
+    labels = []
+    for axis, extent, names in zip(np.eye(3), np.ptp(box, axis=0), ("RL", "AP", "SI"), strict=True):
+        for sign, name in zip((1, -1), names, strict=True):
+            point = lens.target + sign * axis * max(extent / 2, lens.radius * 0.97)
+            place = np.clip(lens.project(point), 10, (lens.width - 10, lens.height - 10))
+            labels.append(Label(name, place, bool(lens.depth(point) > lens.depth(lens.target))))
+    return labels

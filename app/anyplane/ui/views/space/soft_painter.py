@@ -1,0 +1,45 @@
+"""The 3D scene through QPainter, where there is no usable OpenGL."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+
+from anyplane.state.picture import Picture
+from anyplane.ui.drawing import pen, polygon
+from anyplane.ui.images import argb_image
+from anyplane.ui.theme import BACKDROP
+from anyplane.ui.views.space.camera import Lens
+from anyplane.ui.views.space.layout import Layout, Stroke
+
+
+def paint_softly(painter: QPainter, lens: Lens, layout: Layout, texture: Picture) -> None:
+    painter.fillRect(0, 0, int(lens.width) + 1, int(lens.height) + 1, QColor(BACKDROP))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    _strokes(painter, layout.behind)
+    if len(layout.cut):
+        _plane(painter, lens, layout, texture)
+    _strokes(painter, layout.in_front)
+
+
+def _strokes(painter: QPainter, strokes: list[Stroke]) -> None:
+    for stroke in strokes:
+        painter.setPen(pen(stroke.color, stroke.width))
+        painter.drawPolyline(polygon(stroke.points))
+
+
+def _plane(painter: QPainter, lens: Lens, layout: Layout, texture: Picture) -> None:
+    rows, columns = texture.patch.shape
+    square = np.array([[0, 0], [columns, 0], [columns, rows], [0, rows]], np.float64)
+    placed = lens.project(texture.patch.point(square[:, 1] - 0.5, square[:, 0] - 0.5))
+    cut = QPainterPath()
+    cut.addPolygon(polygon(layout.outline))
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.fillPath(cut, QColor.fromRgba(texture.paper))
+    perspective = QTransform()
+    if QTransform.quadToQuad(polygon(square), polygon(placed), perspective):
+        painter.setClipPath(cut, Qt.ClipOperation.IntersectClip)
+        painter.setTransform(perspective, combine=True)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(0, 0, argb_image(texture.colors))
+    painter.restore()

@@ -1,0 +1,49 @@
+"""From each new state to a request, and from the worker's frame to the panes."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QObject, Signal
+
+from anyplane.state.frames import Frame, FrameRenderer, Request
+from anyplane.ui.shell.worker import LatestWorker
+from anyplane.ui.views.pane import Pane
+from anyplane.ui.volume.store import VolumeStore
+
+
+class LiveRenderer(QObject):
+    shown = Signal(object)
+    """The `Frame` that the panes have just been given."""
+    failed = Signal()
+
+    def __init__(
+        self, store: VolumeStore, panes: Sequence[Pane], report: Callable[[Exception], object]
+    ) -> None:
+        super().__init__(store)
+        self._store, self._panes, self._report = store, panes, report
+        self._last: Request | None = None
+        self.worker = LatestWorker(self, FrameRenderer().answer, self._show, self._fail)
+        store.changed.connect(self.request)
+        for pane in panes:
+            pane.viewport_changed.connect(self.request)
+
+    def request(self) -> None:
+        store = self._store
+        viewports = {pane.name: pane.viewport() for pane in self._panes if pane.isVisible()}
+        request = Request(store.scene, store.shown, viewports, store.dragging)
+        if viewports and request != self._last:
+            self._last = request
+            self.worker.submit(request)
+
+    def _show(self, frame: Frame) -> None:
+        for pane in self._panes:
+            pane.show_frame(frame)
+        self.shown.emit(frame)
+
+    def _fail(self, error: Exception) -> None:
+        self._last = None
+        # The old picture would pass for the new state.
+        for pane in self._panes:
+            pane.frame = None
+            pane.update()
+        self.failed.emit()
+        self._report(error)

@@ -1,0 +1,42 @@
+"""What the volume workspace offers to the picture export."""
+
+from functools import partial
+
+from anyplane.imaging.bounds import is_picture
+from anyplane.state.captions import identity_lines
+from anyplane.state.framing import Size
+from anyplane.state.stamp import write_stamp
+from anyplane.ui.export.subject import Subject
+from anyplane.ui.views.marks import finished_picture
+from anyplane.ui.volume.arrangement import Views
+from anyplane.ui.volume.store import VolumeStore
+
+_SIDE = 1500
+
+
+def subjects(store: VolumeStore, views: Views) -> list[Subject]:
+    store.end_gesture()
+    scene, view, volume = store.scene, store.value, store.volume
+    marks = {
+        "letters": volume.details.oriented,
+        "scale_bar": True,
+        "parameters": True,
+        "measurements": bool(view.measurements),
+        "identity": bool(identity_lines(volume)),
+    }
+    stamp, draw_space = write_stamp(scene, view), views.space.exporter()
+    # A square holds the whole volume; a zoomed view keeps the shape it was framed in.
+    size = _like(views.slice.device_size) if view.zoom > 1 or is_picture(volume) else (_SIDE, _SIDE)
+    offered = tuple(name for name, applies in marks.items() if applies)
+    cut = Subject(
+        "Slice", size, partial(finished_picture, scene, view), offered, stamp, scene.inputs
+    )
+    space = Subject(
+        "3D view", (_SIDE, _SIDE), lambda size, _: draw_space(size), (), stamp, scene.inputs
+    )
+    return [cut] if is_picture(volume) else [cut, space]
+
+
+def _like(size: Size) -> Size:
+    scale = _SIDE / min(size)
+    return round(size[0] * scale), round(size[1] * scale)

@@ -1,0 +1,77 @@
+"""The Tools menu: window/level and measuring."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from anyplane.state.measurement import Kind
+from anyplane.state.results import write_measurements
+from anyplane.ui.shell.commands import Command
+from anyplane.ui.shell.shell import Shell
+from anyplane.ui.tools.measurement_editor import MeasurementEditor
+from anyplane.ui.tools.measuring import Measuring
+from anyplane.ui.tools.toolbox import Toolbox
+from anyplane.ui.volume.store import VolumeStore
+
+_MEASURES: tuple[tuple[Kind, str, str], ...] = (
+    ("distance", "Measure a distance", "D"),
+    ("angle", "Measure an angle", "N"),
+    ("ellipse", "Measure an ellipse", "O"),
+    ("polygon", "Measure a polygon", "P"),
+)
+
+
+def tool_commands(
+    shell: Shell,
+    store: VolumeStore,
+    toolbox: Toolbox,
+    editor: MeasurementEditor,
+    made: Callable[[int], object],
+) -> list[Command]:
+    def export(target: Path) -> None:
+        scene, measurements = store.scene, store.value.measurements
+        shell.write(target, lambda _: write_measurements(target, scene, measurements))
+
+    def in_use() -> bool:
+        return not toolbox.at_rest
+
+    tools = [
+        toolbox.command(toolbox.default, "contrast", "Window and level", "W"),
+        *(
+            toolbox.command(Measuring(kind, store, toolbox, made), kind, title, keys)
+            for kind, title, keys in _MEASURES
+        ),
+    ]
+    return [
+        *(replace(command, enabled=lambda: store.loaded) for command in tools),
+        Command(
+            "tool.cancel", "Put the tool down", toolbox.put_down, shortcut="Esc", enabled=in_use
+        ),
+        Command(
+            "tool.confirm",
+            "Close the polygon",
+            lambda: toolbox.current.confirm(),
+            shortcut="Return; Enter",
+            enabled=lambda: toolbox.current.can_confirm,
+        ),
+        Command(
+            "measure.delete",
+            "Delete measurement",
+            editor.delete,
+            "Edit",
+            20,
+            "Del; Backspace",
+            "delete",
+            enabled=lambda: editor.selected is not None,
+        ),
+        Command(
+            "measure.export",
+            "Export measurements…",
+            lambda: shell.files.to_save(
+                "Save measurements", "measurements", {"CSV": ["*.csv"]}, export
+            ),
+            "File",
+            45,
+            enabled=lambda: bool(store.value.measurements),
+        ),
+    ]
