@@ -188,9 +188,13 @@ def test_a_damaged_file_does_not_keep_other_series_shut(study):
         open_dicom(study, 3)
 
 
-def test_a_file_that_is_no_longer_dicom_is_named_in_a_notice(tmp_path):
-    write_series(tmp_path, noise(), AFFINE)[4].write_bytes(bytes(900))
+def test_a_file_that_is_no_longer_dicom_is_refused_if_it_leaves_a_hole(tmp_path):
+    paths = write_series(tmp_path, noise(), AFFINE)
+    paths[4].write_bytes(bytes(900))
     assert "IM0004.dcm" in open_dicom(tmp_path).warnings[0]
+    paths[1].write_bytes(b"")
+    with pytest.raises(InputError, match=r"IM0001\.dcm: "):
+        open_dicom(tmp_path)
 
 
 def test_a_header_that_claims_too_much_is_refused(tmp_path):

@@ -154,6 +154,16 @@ def test_several_stacks_in_one_series_are_split(tmp_path, case):
     assert open_dicom(tmp_path, "1:2").details.series == smaller.details.series
 
 
+def test_two_tilted_stacks_side_by_side(tmp_path):
+    tilted = AFFINE.copy()
+    tilted[:, 2] += 0.5 * AFFINE[:, 1]
+    beside = moved(tilted, i=8, k=0.5)
+    save(tmp_path, datasets(noise(), tilted) + datasets(noise((6, 4, 4)), beside))
+    larger, smaller = all_stacks(tmp_path)
+    assert_holds(larger, noise(), tilted)
+    assert_holds(smaller, noise((6, 4, 4)), beside)
+
+
 def test_an_enhanced_localiser_is_split_too(tmp_path):
     save(tmp_path, [as_enhanced(datasets(noise(), AFFINE) + datasets(noise(), TURNED))])
     first, second = all_stacks(tmp_path)

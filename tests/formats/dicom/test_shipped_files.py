@@ -58,6 +58,8 @@ def test_pixels_match_pydicom(tmp_path, path):
         assert expected is None
         return
     assert volume.details.header[-1][0] != "Error"
+    name = volume.details.dicom.get("PatientName", "")
+    assert name.rstrip("=") == str(dataset.get("PatientName", "")).strip()
     if expected is not None and "MOSAIC" not in dataset.get("ImageType", ""):
         found = np.stack([volume.voxels(frame).T for frame in range(volume.frames)])
         # pydicom takes YBR through RGB, which rounds and clips.

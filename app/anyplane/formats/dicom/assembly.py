@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from anyplane.formats.dicom.catalogue import Entry
 from anyplane.formats.dicom.decoding import common_type, darkest_is_highest, decode
-from anyplane.formats.dicom.description import Description, HeaderRows, Inherited
+from anyplane.formats.dicom.description import HeaderRows, header_bytes, inherited
 from anyplane.formats.dicom.frames import Frame, Framing, frames_of
 from anyplane.formats.dicom.slices import Slice
 from anyplane.formats.dicom.spacing import Spread, regrid, spread
@@ -56,7 +56,7 @@ def assemble(path: Path, entry: Entry, doubts: list[str], progress: Progress) ->
     )
     shown = list(framing.frames[0].values())
     middle = shown[len(shown) // 2]
-    description = Description(middle.instance.storage)
+    header = header_bytes(middle.instance.storage)
     slope, intercept = rescale or (1.0, 0.0)
     calibrated = first.calibrated and (bool(first.position or first.step) or grid.count == 1)
     title = f"{series.modality} series {'' if series.number is None else series.number}"
@@ -78,8 +78,8 @@ def assemble(path: Path, entry: Entry, doubts: list[str], progress: Progress) ->
             *_about_spacing(stack, grid, thickness),
             *_about_frames(framing, len(stack.layers)),
         ),
-        header=cast(Any, HeaderRows(description)),
-        dicom=Inherited(description),
+        header=cast(Any, HeaderRows(middle.instance.storage.source.name, header)),
+        dicom=inherited(header),
     )
     volume = Volume.stored(frames, _affine(stack, grid.count, calibrated), details)
     volume.voxels(0)

@@ -79,7 +79,8 @@ class Catalogue:
             if uid and reject.series_uid == uid:
                 raise InputError(reject.message)
             if reject.name.parent in folders and _may_be_an_image(reject):
-                if self._alone and reject.recognised and not self._scan.named:
+                fits = reject.recognised or not entry.stack.regular
+                if fits and self._alone and not self._scan.named:
                     raise InputError(reject.message)
                 suspects.append(printable(reject.name.name))
         notices = list(self._scan.notices)

@@ -89,6 +89,9 @@ def _jpeg_2000(stream: bytes, form: PixelFormat) -> Decoded:
     stream = stream[max(stream.find(b"\xff\x4f\xff\x51"), 0) :]
     right, bottom, left, top, width, height, _, _, samples = struct.unpack_from(">8IH", stream, 8)
     _check_size(form, bottom - top, right - left, samples)
+    # OpenJPEG would take subsampled components for colour differences, and print its complaints.
+    if any(stream[43 + 3 * n : 45 + 3 * n] != b"\1\1" for n in range(samples)):
+        raise Malformed("the JPEG 2000 stream has subsampled components")
     if form.rows * form.columns > _MOST_TILES * width * height:
         raise Malformed("the JPEG 2000 stream has too many tiles")
     decoded = imagecodecs.jpeg2k_decode(stream, planar=False)

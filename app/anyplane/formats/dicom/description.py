@@ -1,34 +1,26 @@
-"""All that a header says, for the details panel and for exports. pydicom reads it when asked."""
+"""All that a header says, for the details panel and for exports."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from anyplane.errors import InputError
-from anyplane.formats.dicom.elements import PIXELS, Elements, encoding, walk_meta
+from anyplane.formats.dicom.elements import PIXELS, Elements, encoding, walk_dataset, walk_meta
+from anyplane.formats.dicom.header import decoded
 from anyplane.formats.dicom.signature import dataset_start
 from anyplane.formats.dicom.sources import printable, read_exactly
 from anyplane.formats.dicom.storage import Storage
+from anyplane.formats.dicom.tags import INHERITED
 from anyplane.formats.limits import reading
 
 if TYPE_CHECKING:
     from pydicom import DataElement, Dataset
-
-INHERITED = (
-    *("PatientName", "PatientID", "IssuerOfPatientID", "PatientBirthDate", "PatientSex"),
-    *("PatientIdentityRemoved", "DeidentificationMethod", "PatientAge", "PatientWeight"),
-    *("StudyInstanceUID", "StudyDate", "StudyTime", "StudyID", "StudyDescription"),
-    *("AccessionNumber", "ReferringPhysicianName"),
-    *("FrameOfReferenceUID", "PositionReferenceIndicator", "PatientPosition"),
-    *("BodyPartExamined", "Laterality", "ScanningSequence", "SequenceVariant"),
-    *("LossyImageCompression", "BurnedInAnnotation"),
-)
-"""What a series derived from this one takes over."""
 
 _ITEMS_SHOWN = 2
 _LONGEST_VALUE = 200
@@ -58,54 +50,35 @@ def full_header(data: bytes) -> Dataset:
     return dataset
 
 
-class Description:
-    """Importing pydicom takes longer than opening a series, so it waits for the first look."""
-
-    def __init__(self, storage: Storage) -> None:
-        self._name = storage.source.name
-        self._data = header_bytes(storage)
-
-    @cached_property
-    def contents(self) -> tuple[list[tuple[str, str]], dict[str, str]]:
-        """The rows of the details panel, and the values of the `INHERITED` keywords."""
-        rows: list[tuple[str, str]] = []
-        inherited = {}
-        try:
-            with reading(self._name, "DICOM"):
-                dataset = full_header(self._data)
-                for element in _readable(dataset):
-                    if element.keyword in INHERITED and not element.is_empty:
-                        inherited[element.keyword] = _text(element)
-                rows.extend(_rows(dataset.file_meta, ""))
-                rows.extend(islice(_rows(dataset, ""), _MOST_ROWS))
-        except InputError as error:
-            rows.append(("Error", str(error)))
-        return rows, inherited
+def inherited(data: bytes) -> dict[str, str]:
+    """The patient, study and frame of reference in a file's first bytes."""
+    elements = Elements({})
+    walk_dataset(data, walk_meta(data, dataset_start(data) or 0, elements), elements)
+    character_set = elements.text("SpecificCharacterSet")
+    values = {keyword: decoded(elements.raw(keyword), character_set) for keyword in INHERITED}
+    return {keyword: value for keyword, value in values.items() if value}
 
 
 class HeaderRows(Sequence[tuple[str, str]]):
-    def __init__(self, description: Description) -> None:
-        self._description = description
+    """Importing pydicom takes longer than opening a series, so it waits for the first look."""
+
+    def __init__(self, name: Path, data: bytes) -> None:
+        self._name, self._data = name, data
 
     def __getitem__(self, index: Any) -> Any:
-        return self._description.contents[0][index]
+        return self._all[index]
 
     def __len__(self) -> int:
-        return len(self._description.contents[0])
+        return len(self._all)
 
-
-class Inherited(Mapping[str, str]):
-    def __init__(self, description: Description) -> None:
-        self._description = description
-
-    def __getitem__(self, keyword: str) -> str:
-        return self._description.contents[1][keyword]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._description.contents[1])
-
-    def __len__(self) -> int:
-        return len(self._description.contents[1])
+    @cached_property
+    def _all(self) -> list[tuple[str, str]]:
+        try:
+            with reading(self._name, "DICOM"):
+                dataset = full_header(self._data)
+                return [*_rows(dataset.file_meta, ""), *islice(_rows(dataset, ""), _MOST_ROWS)]
+        except InputError as error:
+            return [("Error", str(error))]
 
 
 def _rows(dataset: Dataset, within: str) -> Iterator[tuple[str, str]]:

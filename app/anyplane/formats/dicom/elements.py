@@ -54,7 +54,7 @@ class Elements:
 
     def text(self, keyword: str) -> str:
         """For the value representations that hold only ASCII."""
-        return printable(self.raw(keyword).decode("latin-1")).strip()
+        return printable(self.raw(keyword).rstrip(b"\0").decode("latin-1")).strip()
 
     def numbers(self, keyword: str) -> tuple[float, ...]:
         value, vr = self._find(keyword)

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from anyplane.formats.dicom.slices import Slice
 from anyplane.formats.dicom.spacing import is_even
-from anyplane.imaging.arrays import Floats
+from anyplane.imaging.arrays import Floats, cross
 
 T = TypeVar("T")
 
 _SAME_DIRECTION = 1e-3
 """In direction cosines, and as a share of the pixel spacing."""
-_SAME_DEPTH = 0.02
+_SAME_DEPTH = 0.05
 _ON_THE_LINE = 0.3
 """Both in pixels. Positions are decimal text, which some scanners round to a tenth of a mm."""
 _STEEPEST_SHEAR = 1.2
@@ -34,6 +34,11 @@ class Stack:
     @property
     def slices(self) -> list[Slice]:
         return [one for layer in self.layers for one in layer]
+
+    @property
+    def regular(self) -> bool:
+        """Evenly spaced, with as many slices at one position as at any other."""
+        return is_even(self.depths) and len(set(map(len, self.layers))) == 1
 
 
 def stacks_of(slices: Sequence[Slice]) -> list[Stack]:
@@ -110,7 +115,7 @@ def _parallel(slices: list[Slice]) -> list[list[Slice]]:
 def _split(slices: list[Slice]) -> list[Stack]:
     """Parallel slices as one stack if they can be one, else as several."""
     stack, lined_up = _stacked(slices), _on_one_line(slices)
-    if lined_up and is_even(stack.depths) and len(set(map(len, stack.layers))) == 1:
+    if lined_up and stack.regular:
         return [stack]
     parts = _by_label(stack, lambda one: one.stack)
     if len(parts) == 1:
@@ -138,34 +143,42 @@ def _pixel(slices: Sequence[Slice]) -> float:
 
 
 def _on_one_line(slices: list[Slice]) -> bool:
-    depths = _positions(slices) @ slices[0].normal
-    return bool(_near_line(slices, int(depths.argmin()), int(depths.argmax())).all())
+    points = _in_pixels(slices)
+    away = points - points[points[:, 2].argmin()]
+    return bool(_near_line(away, int(away[:, 2].argmax())).all())
 
 
-def _near_line(slices: list[Slice], first: int, last: int) -> NDArray[np.bool_]:
-    """Which slices lie on the line through two of them, or on the normal if that is too steep."""
-    normal, away = slices[0].normal, _positions(slices) - _positions([slices[first]])
-    depths = away @ normal
-    sideways = away - np.outer(depths, normal)
-    if np.linalg.norm(sideways[last]) < _STEEPEST_SHEAR * abs(depths[last]):
-        sideways -= np.outer(depths / depths[last], sideways[last])
-    return np.asarray(np.linalg.norm(sideways, axis=1) <= _ON_THE_LINE * _pixel(slices))
+def _in_pixels(slices: list[Slice]) -> Floats:
+    """The positions along a row, square to it in the slice, and along the normal."""
+    assert slices[0].orientation is not None
+    across, normal = slices[0].orientation[:3], slices[0].normal
+    axes: Floats = np.array([across, cross(normal, across), normal]) / _pixel(slices)
+    return _positions(slices) @ axes.T
+
+
+def _near_line(away: Floats, end: int) -> NDArray[np.bool_]:
+    """Which points lie on the line from 0 through one of them; on the normal, if too steep."""
+    sideways, depths = away[:, :2], away[:, 2]
+    if np.hypot(*sideways[end]) < _STEEPEST_SHEAR * abs(depths[end]):
+        sideways = sideways - np.outer(depths / depths[end], sideways[end])
+    return np.asarray(np.hypot(*sideways.T) <= _ON_THE_LINE)
 
 
 def _by_line(slices: list[Slice]) -> list[list[Slice]]:
     """Each time, the longest of the lines from the lowest slice: straight up, or tilted."""
-    left, lines = _stacked(slices).slices, []
-    while left:
-        distances = np.linalg.norm(_positions(left) - _positions(left[:1]), axis=1)
-        apart = np.flatnonzero(distances > _ON_THE_LINE * _pixel(left))
-        ends = [len(left) - 1, *apart[np.argsort(distances[apart])[:1]].tolist()]
-        straight = _near_line(left, 0, 0)
-        tilted = max((_near_line(left, 0, end) for end in ends), key=np.count_nonzero)
+    points = _in_pixels(slices)
+    left, lines = np.argsort(points[:, 2], kind="stable"), []
+    while len(left):
+        away = points[left] - points[left[0]]
+        distances = np.linalg.norm(away, axis=1)
+        nearest = int(np.where(distances > _ON_THE_LINE, distances, np.inf).argmin())
+        straight = _near_line(away, 0)
+        tilted = max(_near_line(away, len(left) - 1), _near_line(away, nearest), key=np.sum)
         # Any two slices lie on a line, so only a third is evidence of a tilt.
-        places = {one.position for one, near in zip(left, tilted, strict=True) if near}
-        line = tilted if len(places) > 2 and tilted.sum() > straight.sum() else straight
-        lines.append([one for one, near in zip(left, line, strict=True) if near])
-        left = [one for one, near in zip(left, line, strict=True) if not near]
+        proven = len(np.unique(away[tilted, 2])) > 2 and tilted.sum() > straight.sum()
+        line = tilted if proven else straight
+        lines.append([slices[n] for n in left[line]])
+        left = left[~line]
     return lines
 
 

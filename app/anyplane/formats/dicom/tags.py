@@ -1,6 +1,35 @@
 """The elements that opening a series needs, by their keywords in PS3.6. All others are skipped."""
 
-STANDARD: dict[str, tuple[int, str]] = {
+INHERITED: dict[str, tuple[int, str]] = {
+    "StudyDate": (0x0008_0020, "DA"),
+    "StudyTime": (0x0008_0030, "TM"),
+    "AccessionNumber": (0x0008_0050, "SH"),
+    "ReferringPhysicianName": (0x0008_0090, "PN"),
+    "StudyDescription": (0x0008_1030, "LO"),
+    "PatientName": (0x0010_0010, "PN"),
+    "PatientID": (0x0010_0020, "LO"),
+    "IssuerOfPatientID": (0x0010_0021, "LO"),
+    "PatientBirthDate": (0x0010_0030, "DA"),
+    "PatientSex": (0x0010_0040, "CS"),
+    "PatientAge": (0x0010_1010, "AS"),
+    "PatientWeight": (0x0010_1030, "DS"),
+    "PatientIdentityRemoved": (0x0012_0062, "CS"),
+    "DeidentificationMethod": (0x0012_0063, "LO"),
+    "BodyPartExamined": (0x0018_0015, "CS"),
+    "ScanningSequence": (0x0018_0020, "CS"),
+    "SequenceVariant": (0x0018_0021, "CS"),
+    "PatientPosition": (0x0018_5100, "CS"),
+    "StudyInstanceUID": (0x0020_000D, "UI"),
+    "StudyID": (0x0020_0010, "SH"),
+    "FrameOfReferenceUID": (0x0020_0052, "UI"),
+    "Laterality": (0x0020_0060, "CS"),
+    "PositionReferenceIndicator": (0x0020_1040, "LO"),
+    "BurnedInAnnotation": (0x0028_0301, "CS"),
+    "LossyImageCompression": (0x0028_2110, "CS"),
+}
+"""What a series derived from this one takes over."""
+
+STANDARD = INHERITED | {
     "MediaStorageSOPClassUID": (0x0002_0002, "UI"),
     "TransferSyntaxUID": (0x0002_0010, "UI"),
     "DirectoryRecordSequence": (0x0004_1220, "SQ"),
@@ -33,7 +62,6 @@ STANDARD: dict[str, tuple[int, str]] = {
     "MRDiffusionSequence": (0x0018_9117, "SQ"),
     "CardiacSynchronizationSequence": (0x0018_9118, "SQ"),
     "MRImageFrameTypeSequence": (0x0018_9226, "SQ"),
-    "StudyInstanceUID": (0x0020_000D, "UI"),
     "SeriesInstanceUID": (0x0020_000E, "UI"),
     "SeriesNumber": (0x0020_0011, "IS"),
     "AcquisitionNumber": (0x0020_0012, "IS"),
@@ -67,7 +95,6 @@ STANDARD: dict[str, tuple[int, str]] = {
     "WindowWidth": (0x0028_1051, "DS"),
     "RescaleIntercept": (0x0028_1052, "DS"),
     "RescaleSlope": (0x0028_1053, "DS"),
-    "LossyImageCompression": (0x0028_2110, "CS"),
     "ModalityLUTSequence": (0x0028_3000, "SQ"),
     "PixelMeasuresSequence": (0x0028_9110, "SQ"),
     "FrameVOILUTSequence": (0x0028_9132, "SQ"),

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydicom import DataElement, Dataset, FileMetaDataset, config, dcmwrite, uid
 from pydicom.datadict import dictionary_VR
-from pydicom.valuerep import format_number_as_ds
+from pydicom.valuerep import format_number_as_ds, is_valid_ds
 
 import anyplane
 from anyplane.errors import InputError, OutputError
@@ -147,6 +147,9 @@ def _identity(details: Details, description: str) -> Dataset:
         values |= {"PatientName": "Anonymous^", "PatientID": anonymous}
         values |= {"StudyDate": date, "StudyTime": time, "StudyID": "1"}
     values |= details.dicom
+    # pydicom cannot hold a weight that is not a number, and nothing is lost without it.
+    if not is_valid_ds(values.get("PatientWeight", "0")):
+        del values["PatientWeight"]
     if "BodyPartExamined" not in values:
         values.setdefault("Laterality", "")
     if "IR" in values.get("ScanningSequence", ""):
