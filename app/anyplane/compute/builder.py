@@ -4,9 +4,10 @@ import logging
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from anyplane.compute import cache, child
@@ -17,8 +18,7 @@ Build = Future[Callable[..., Any]]
 # Time for the caller to show its first picture undisturbed, or for a short command to finish.
 _HEAD_START_SECONDS = 0.25
 _CHILD_SECONDS = 120
-# NumPy and Qt let go of the GIL many times a frame, and each time would wait 5 ms to get it back.
-_SWITCH_SECONDS = 1e-5
+_WORK_SECONDS = _REST_SECONDS = 0.006
 
 _log = logging.getLogger(__name__)
 
@@ -30,6 +30,7 @@ class Builder:
         self._lock = threading.Lock()
         self._hurry = threading.Event()
         self._running = self._closed = False
+        self._rest_at = 0.0
         self._child: subprocess.Popen[bytes] | None = None
 
     def request(self, variant: Variant) -> Build:
@@ -48,7 +49,7 @@ class Builder:
         return build
 
     def hurry(self) -> None:
-        """Someone is waiting, so there is no point in a head start."""
+        """Someone is waiting, so work flat out until all that is pending is done."""
         self._hurry.set()
 
     def close(self) -> None:
@@ -76,19 +77,30 @@ class Builder:
         return [variant for variant, build in self.builds.copy().items() if not build.done()]
 
     def _run(self) -> None:
-        self._hurry.wait(_HEAD_START_SECONDS)
-        self.hurry()
+        self._hurry.wait(_HEAD_START_SECONDS if len(self.builds) == len(self._pending()) else 0)
+        sys.setprofile(self._take_turns)
         while True:
             with self._lock:
                 variants = [] if self._closed else self._pending()
                 if not variants:
                     self._running = False
+                    self._hurry.clear()
                     return
             missing = [each for each in variants if not self._finish(each, may_compile=False)]
             if missing and cache.writable():
                 self._compile_in_child(missing)
             for variant in missing:
                 self._finish(variant, may_compile=True)
+
+    def _take_turns(self, *_: object) -> None:
+        """Called by Python at every call in this thread, to rest half of the time.
+
+        NumPy and Qt let go of the GIL thousands of times a frame. Beside a thread that never rests
+        they would wait 5 ms to get it back each time, and a drag would stand still.
+        """
+        if time.perf_counter() > self._rest_at:
+            self._hurry.wait(_REST_SECONDS)
+            self._rest_at = time.perf_counter() + _WORK_SECONDS
 
     def _compile_in_child(self, variants: list[Variant]) -> None:
         with self._lock:
@@ -103,7 +115,7 @@ class Builder:
     def _finish(self, variant: Variant, may_compile: bool) -> bool:
         """Whether the build is now over, for better or worse."""
         build = self.builds[variant]
-        with self.in_numba, _sharing_the_gil():
+        with self.in_numba:
             try:
                 if not build.done() and not self._closed and (may_compile or cache.read(variant)):
                     from anyplane.compute import compiler
@@ -115,13 +127,3 @@ class Builder:
                     _log.warning("Anyplane runs slower without %s: %s", variant.name, error)
                 build.set_exception(error)
         return build.done()
-
-
-@contextmanager
-def _sharing_the_gil() -> Iterator[None]:
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)

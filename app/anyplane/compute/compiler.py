@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 import numba
-from numba.core import compiler, serialize
+from numba.core import compiler, compiler_lock, serialize
 
 from anyplane.compute import cache
 from anyplane.compute.variants import Variant, example_of
@@ -57,7 +57,7 @@ def _install(function: Any, code: bytes) -> bool:
     processor, context = _processor(function), function.targetctx
     if not code.startswith(processor):
         return False
-    with compiler.global_compiler_lock:
+    with compiler_lock.global_compiler_lock:
         context.refresh()
         result = compiler.CompileResult._rebuild(context, *pickle.loads(code[len(processor) :]))
         if result.signature.args not in function.overloads:

@@ -49,7 +49,7 @@ def _copy_four(_: Any, target: Any, to: Any, source: Any, at: Any) -> Any:
             vector = ir.VectorType(context.get_data_type(signature.args[which].dtype), 4)
             vectors.append(builder.bitcast(builder.gep(array.data, [first]), vector.as_pointer()))
         four = builder.load(vectors[1], align=1)
-        if isinstance(source.dtype, types.Integer):
+        if source.dtype in types.integer_domain:
             convert = builder.sitofp if source.dtype.signed else builder.uitofp
         else:
             convert = builder.fptrunc

@@ -16,7 +16,7 @@ from anyplane.imaging.volume import Frames, Volume
 
 _EDGE_SHEETS = Kernel("anyplane.imaging.edge_kernels", "edge_sheets")
 _MOST_VOXELS_KEPT = 256**3
-_SURVEYED_LINES, _SURVEYED_POINTS = 24, 256
+_SURVEYED_LINES, _SURVEYED_POINTS = 512, 192
 
 
 def edge_strength(volume: Volume) -> Volume:
@@ -62,23 +62,28 @@ class EdgeSampler:
 
 def suggest_edge_threshold(volume: Volume, frame: int = 0) -> float:
     """A threshold on Γ that gives a good line drawing. It is always positive."""
+    strengths = np.sort(_survey(volume, frame), axis=None).astype(np.float64)
+    strengths = strengths[np.isfinite(strengths)]
+    if not strengths.any():
+        return 0.5
+    # Weighted by itself, Γ has a median that is a typical edge however much empty space there is.
+    running = np.cumsum(strengths)
+    typical = strengths[np.searchsorted(running, running[-1] / 2)]
+    above_noise = min(2 * strengths[len(strengths) // 2], 0.6 * strengths[-1])
+    return float(max(0.6 * typical, above_noise))
+
+
+def _survey(volume: Volume, frame: int) -> Pixels:
+    """Γ on evenly scattered lines that run with the memory, so a mapped file gives up few pages."""
     lattice, axes = lattice_of(volume.voxels(frame))
-    # Whole lines along the memory's grain, so that a mapped file gives up few pages.
-    counts = _SURVEYED_LINES, _SURVEYED_LINES, _SURVEYED_POINTS
-    picks = [_spread(last + 1, count) for last, count in zip(lattice.last, counts, strict=True)]
-    offsets = np.ix_(*(pick * stride for pick, stride in zip(picks, lattice.strides, strict=True)))
-    strengths = edges_at(lattice, as_point(_scales(volume)[axes]), offsets)
-    strengths = np.sort(strengths[np.isfinite(strengths) & (strengths > 0)])
-    if not strengths.size:
-        return 1.0
-    running = np.cumsum(strengths, dtype=np.float64)
-    return float(strengths[np.searchsorted(running, running[-1] / 2)])
-
-
-def _spread(size: int, count: int) -> Array:
-    """Up to `count` indices, one in the middle of each equal part of `range(size)`."""
-    count = min(count, size)
-    return (2 * np.arange(count) + 1) * size // (2 * count)
+    lines = np.arange(_SURVEYED_LINES)[:, np.newaxis] + 0.5
+    points = (np.arange(_SURVEYED_POINTS) + lines * math.sqrt(2) % 1) / _SURVEYED_POINTS
+    shares = lines / _SURVEYED_LINES, lines * (1 + math.sqrt(5)) / 2 % 1, points
+    offsets = [
+        (share * (last + 1)).astype(np.intp) * stride
+        for share, last, stride in zip(shares, lattice.last, lattice.strides, strict=True)
+    ]
+    return edges_at(lattice, as_point(_scales(volume)[axes]), offsets)
 
 
 def _beside(volume: Volume, frames: Frames) -> Volume:

@@ -46,7 +46,8 @@ def shade(
         steps += 0.5
     np.clip(steps, 0, 255, out=steps)
     steps[np.isnan(steps)] = 256
-    return table.take(steps.astype(np.intp)).reshape(values.shape)
+    table.take(steps.astype(np.intp), out=colors.reshape(-1), mode="clip")
+    return colors
 
 
 def paint_classes(

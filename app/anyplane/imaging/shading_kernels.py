@@ -7,7 +7,8 @@ from anyplane.compute.jit import lean_inline, lean_kernel
 from anyplane.imaging.arrays import Argb, Pixels
 from anyplane.imaging.interpolation import Array
 
-Single, Word = np.float32, np.uint32
+Single = np.float32
+Word = np.uint32
 
 _PIECE, _RUN = 32768, 1024
 

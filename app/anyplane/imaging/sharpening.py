@@ -15,8 +15,6 @@ from anyplane.imaging.grid import Grid
 _KERNELS = "anyplane.imaging.sharpening_kernels"
 _WITHIN_MARGIN = Kernel(_KERNELS, "laplacian_within_margin")
 _FROM_NEIGHBOURS = Kernel(_KERNELS, "laplacian_from_neighbours")
-# With fewer pixels to a step, interpolating between them would blur what is to be sharpened.
-_FEWEST_PIXELS_TO_A_STEP = 1.5
 
 
 def sharpen(image: ArrayLike, alpha: float) -> Pixels:
@@ -43,13 +41,14 @@ def with_laplacian(
 ) -> tuple[Pixels, Pixels]:
     """The values on a grid, and their Laplacian with neighbours `step` mm away at any zoom.
 
-    `smooth` says that values between pixels may be interpolated, which saves sampling.
+    `smooth` says that values between pixels may be interpolated, which saves sampling
+    wherever the pixels are finer than the step.
     """
     rows, columns = grid.shape
     reach = step / grid.spacing
     margin = math.ceil(reach - 1e-9)
-    whole = margin - reach < 1e-9
-    accurate = whole or (smooth and reach >= _FEWEST_PIXELS_TO_A_STEP)
+    whole = margin > 0 and margin - reach < 1e-9
+    accurate = whole or (smooth and reach > 1)
     if accurate and (rows + 2 * margin) * (columns + 2 * margin) <= 5 * rows * columns:
         # Shared out by squared distance, as a second difference grows, or α would vary with zoom.
         inner_share = 0.0 if whole else (margin**2 - reach**2) / (2 * margin - 1)
