@@ -8,6 +8,7 @@ from anyplane.imaging.arrays import Floats, transform
 from anyplane.imaging.bounds import is_picture
 from anyplane.imaging.volume import Volume
 from anyplane.state.scene import Scene
+from anyplane.state.thresholds import ThresholdView
 from anyplane.state.view import ViewState, edge_threshold
 
 INTERPOLATION_TITLES = {"nearest": "Nearest", "linear": "Trilinear", "cubic": "Cubic"}
@@ -58,10 +59,30 @@ def image_lines(scene: Scene, view: ViewState) -> list[str]:
     if view.edges != "off":
         lines.append(f"edges above {number(edge_threshold(scene.base, view), 3)}")
     if view.edges != "drawing":
+        if view.thresholds.enabled and view.thresholds.display != "original":
+            lines += threshold_lines(volume, view.thresholds)
         if view.sharpen:
             lines.append(f"sharpened, α {view.alpha:.2f}")
         lines.append(f"W {number(view.window, 3)}  L {number(view.level, 3)}")
     return lines
+
+
+def threshold_lines(volume: Volume, settings: ThresholdView) -> list[str]:
+    method = "Otsu" if settings.method == "otsu" else "moments"
+    source = "picture" if settings.source == "volume" and is_picture(volume) else settings.source
+    if settings.manual is not None:
+        how = f"manual at {', '.join(number(cut, 6) for cut in settings.manual)}"
+    elif settings.local:
+        how = f"local {method}, {settings.windows} window{'s' * (settings.windows > 1)}"
+    else:
+        how = f"{method} of the {source}"
+    hidden = ", ".join(str(index + settings.first_label) for index in settings.hidden)
+    notes = {
+        "background left out": settings.skip_background,
+        "outliers clipped": settings.clip and settings.manual is None,
+        f"class {hidden} hidden": bool(hidden),
+    }
+    return [f"{settings.classes} classes", how, *(note for note in notes if notes[note])]
 
 
 def identity_lines(volume: Volume) -> list[str]:

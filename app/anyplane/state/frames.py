@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import median_low
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from anyplane.state.picture import Picture, Renderer
 from anyplane.state.presets import preset_plane
 from anyplane.state.scene import Scene
 from anyplane.state.view import ViewState, screen_axes
+
+if TYPE_CHECKING:
+    from anyplane.state.threshold_classes import Classification, Classifier
 
 Guide = Literal["axial", "coronal", "sagittal"]
 PaneName = Literal["slice", "texture"] | Guide
@@ -54,12 +57,15 @@ class Frame:
     pictures: Mapping[PaneName, Picture]
     coarseness: int = 1
     """Screen pixels to a picture pixel: more than 1 while a heavy setting is being dragged."""
+    classes: "Classification | None" = None
+    """What the pictures were thresholded with, or why they were not; None while that is off."""
 
 
 class FrameRenderer:
     def __init__(self) -> None:
         self._renderers: dict[PaneName, Renderer] = defaultdict(Renderer)
         self._guides: dict[PaneName, Memo[Picture]] = defaultdict(Memo)
+        self._classifier: Classifier | None = None
         self._sliced: object = None
         self._coarseness = 1
         self._costs: deque[float] = deque([0.0], maxlen=3)
@@ -74,22 +80,38 @@ class FrameRenderer:
         elif moved:
             needed = math.ceil(math.sqrt(median_low(self._costs) / _SMOOTH_SECONDS))
             self._coarseness = min(max(needed, 1), _COARSEST)
+        classes = self._classes(scene, view)
         pictures: dict[PaneName, Picture] = {}
         for name, viewport in request.viewports.items():
             started = time.perf_counter()
-            pictures[name] = self._picture(name, viewport, scene, view)
+            pictures[name] = self._picture(name, viewport, scene, view, classes)
             if name == "slice" and moved:
                 self._costs.append((time.perf_counter() - started) * self._coarseness**2)
-        return Frame(scene, view, pictures, self._coarseness)
+        return Frame(scene, view, pictures, self._coarseness, classes)
+
+    def _classes(self, scene: Scene, view: ViewState) -> "Classification | None":
+        if not view.thresholds.enabled:
+            self._classifier = None
+            return None
+        from anyplane.state.threshold_classes import Classifier
+
+        self._classifier = self._classifier or Classifier()
+        return self._classifier.classify(scene.base, view)
 
     def _picture(
-        self, name: PaneName, viewport: Viewport, scene: Scene, view: ViewState
+        self,
+        name: PaneName,
+        viewport: Viewport,
+        scene: Scene,
+        view: ViewState,
+        classes: "Classification | None",
     ) -> Picture:
         renderer = self._renderers[name]
         if name == "slice" or name == "texture":
             width, height = (max(1, side // self._coarseness) for side in viewport.size)
             place = framed if name == "slice" else whole_cut
-            return renderer.render(scene, view, place(scene.volume, view, (width, height)))
+            grid = place(scene.volume, view, (width, height))
+            return renderer.render_with(scene, view, grid, classes)
         unmoved = replace(
             view.unfiltered(),
             plane=Plane(center=view.plane.center),

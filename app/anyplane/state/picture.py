@@ -1,8 +1,9 @@
 """From volumes and a view state to a picture: the one route for window, exports and commands."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +23,11 @@ from anyplane.state.results import Statistics, statistics
 from anyplane.state.scene import Layer, Scene
 from anyplane.state.view import ViewState, edge_threshold
 
+# Thresholding is imported when it is first switched on, to keep it out of the start-up.
+if TYPE_CHECKING:
+    from anyplane.state.threshold_classes import Classification
+    from anyplane.state.threshold_painting import ClassPainter
+
 BLACK, WHITE = 0xFF000000, 0xFFFFFFFF
 EDGE_INK = 0xFFFFC23C
 
@@ -30,6 +36,7 @@ EDGE_INK = 0xFFFFC23C
 class Picture:
     scene: Scene
     view: ViewState
+    """As drawn: its thresholds are off if there were none to draw."""
     grid: Grid
     """The whole picture, of which only `patch` has any volume in it."""
     patch: Grid
@@ -58,9 +65,31 @@ class Renderer:
         self._overlay = Memo[Pixels]()
 
     def render(self, scene: Scene, view: ViewState, grid: Grid) -> Picture:
-        return self._picture.get((scene, view, grid), lambda: self._compose(scene, view, grid))
+        """The finished picture, which may have to wait for the volume's histogram."""
+        if not view.thresholds.enabled:
+            return self.render_with(scene, view, grid, None)
+        from anyplane.state.threshold_classes import classify
 
-    def _compose(self, scene: Scene, view: ViewState, grid: Grid) -> Picture:
+        return self.render_with(scene, view, grid, classify(scene.base, view))
+
+    def render_with(
+        self, scene: Scene, view: ViewState, grid: Grid, classes: "Classification | None"
+    ) -> Picture:
+        """The picture with the classes that are at hand."""
+        if classes and not classes.analysis:
+            view, classes = replace(view, thresholds=replace(view.thresholds, enabled=False)), None
+        depends_on = scene, view, grid, classes and classes.analysis
+        return self._picture.get(depends_on, lambda: self._compose(scene, view, grid, classes))
+
+    @cached_property
+    def _class_painter(self) -> "ClassPainter":
+        from anyplane.state.threshold_painting import ClassPainter
+
+        return ClassPainter()
+
+    def _compose(
+        self, scene: Scene, view: ViewState, grid: Grid, classes: "Classification | None"
+    ) -> Picture:
         patch = _covered(scene.volume, view, grid)
         if view.edges == "drawing":
             colors = np.zeros(patch.shape, np.uint32)
@@ -69,6 +98,8 @@ class Renderer:
             values, laplacian = self._slice(scene.volume, view, patch)
             shades = palette(view.colormap, view.invert)
             colors = shade(values, *view.limits, shades, laplacian, view.alpha)
+            if classes and view.thresholds.display != "original":
+                self._class_painter.paint(colors, values, patch, scene.volume, view, classes)
         if scene.overlay and view.overlay.visible:
             self._draw_overlay(colors, scene.overlay.volume, view, patch)
         if view.edges == "overlay":

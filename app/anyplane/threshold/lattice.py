@@ -1,6 +1,6 @@
 """Thresholds that vary across an image, held on a coarse lattice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from anyplane.errors import InputError
 from anyplane.progress import Progress, silent
-from anyplane.threshold.blocks import Block, Floats, over_blocks, real_array
+from anyplane.threshold.blocks import Block, Floats, T, over_blocks, real_array
 from anyplane.threshold.labels import Interval, Labels, classify, scaled
+from anyplane.threshold.statistics import ClassStatistics
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,19 +60,60 @@ class LocalThresholds:
     ) -> Labels:
         """The classes of the whole image, in bounded memory."""
         array = real_array(values)
-        if array.shape != self.shape:
-            raise InputError(f"These thresholds are for shape {self.shape}, not {array.shape}.")
         labels = np.empty_like(array, np.int8)
-        whole = tents([np.arange(size) for size in self.shape], self.shape, self.lattice.shape[1:])
 
-        def fill(block: Block) -> None:
-            weights = [tent[span] for tent, span in zip(whole, block, strict=True)]
-            numbers = scaled(array[block], slope, intercept)
-            labels[block] = classify(numbers, blend(self.lattice, weights), self.background)
+        def fill(block: Block, numbers: NDArray[Any], classes: Labels) -> None:
+            labels[block] = classes
 
-        for _ in over_blocks(array, fill, progress, 2**17):
+        for _ in self._over_blocks(array, slope, intercept, fill, progress):
             pass
         return labels
+
+    def statistics(
+        self,
+        values: ArrayLike,
+        slope: float = 1.0,
+        intercept: float = 0.0,
+        progress: Progress = silent,
+    ) -> tuple[ClassStatistics, ...]:
+        """A row for each class, as `labels` would fill it, without holding the labels."""
+
+        def measure(block: Block, numbers: NDArray[Any], classes: Labels) -> Floats:
+            members = (numbers[classes == label] for label in range(len(self.levels)))
+            return np.array(
+                [(m.size, m.min(), m.max()) if m.size else (0, np.nan, np.nan) for m in members],
+                np.float64,
+            )
+
+        parts = self._over_blocks(real_array(values), slope, intercept, measure, progress)
+        counts, lows, highs = np.array(list(parts)).T
+        totals = counts.sum(axis=1)
+        columns = np.fmin.reduce(lows, axis=1), np.fmax.reduce(highs, axis=1), self.levels
+        rows = np.column_stack([*columns, totals / max(totals.sum(), 1), totals]).tolist()
+        return tuple(
+            ClassStatistics(low, high, level, share, int(count))
+            for low, high, level, share, count in rows
+        )
+
+    def _over_blocks(
+        self,
+        array: NDArray[Any],
+        slope: float,
+        intercept: float,
+        work: Callable[[Block, NDArray[Any], Labels], T],
+        progress: Progress,
+    ) -> Iterator[T]:
+        if array.shape != self.shape:
+            raise InputError(f"These thresholds are for shape {self.shape}, not {array.shape}.")
+        whole = tents([np.arange(size) for size in self.shape], self.shape, self.lattice.shape[1:])
+
+        def classified(block: Block) -> T:
+            weights = [tent[span] for tent, span in zip(whole, block, strict=True)]
+            numbers = scaled(array[block], slope, intercept)
+            classes = classify(numbers, blend(self.lattice, weights), self.background)
+            return work(block, numbers, classes)
+
+        return over_blocks(array, classified, progress, 2**17)
 
 
 def tents(

@@ -34,6 +34,11 @@ class LiveRenderer(QObject):
             self._last = request
             self.worker.submit(request)
 
+    def redraw(self) -> None:
+        """Ask again for the same state, when something that it waited for is ready."""
+        self._last = None
+        self.request()
+
     def _show(self, frame: Frame) -> None:
         for pane in self._panes:
             pane.show_frame(frame)

@@ -19,6 +19,7 @@ from anyplane.ui.panels.plane import PlanePanel
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.shell.undo_commands import undo_commands
 from anyplane.ui.shell.workspace import Workspace
+from anyplane.ui.thresholds.feature import ThresholdFeature
 from anyplane.ui.tools.measurement_editor import MeasurementEditor
 from anyplane.ui.tools.toolbox import Toolbox
 from anyplane.ui.volume.arrangement import Views
@@ -96,9 +97,11 @@ class VolumeWorkspace(Workspace):
         self.plane_panel = PlanePanel(shell, store)
         self.image_panel = ImagePanel(shell, store)
         self.filter_panel = FilterPanel(shell, store)
+        self.thresholds = ThresholdFeature(shell, store, self.views, self.renderer, self.side)
         self.overlay_panel = OverlayPanel(shell, store)
         self.measurement_panel = MeasurementPanel(shell, store, self.toolbox, self.editor)
         self.side.add(self.plane_panel.section, self.image_panel.section, self.filter_panel.section)
+        self.side.add(self.thresholds.section)
         self.side.add(self.overlay_panel.section, self.measurement_panel.section)
 
     def _connect(self) -> None:

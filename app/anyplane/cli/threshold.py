@@ -1,0 +1,152 @@
+"""`anyplane threshold`: thresholds, label map, table and figure without the window."""
+
+import argparse
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from anyplane.cli.console import progress_bar, show_notices
+from anyplane.cli.parser import number
+from anyplane.cli.source_options import add_source_arguments, open_source
+from anyplane.errors import InputError, OutputError
+from anyplane.formats.atomic import refuse_inputs
+from anyplane.formats.picture_writer import picture_format, write_picture
+from anyplane.state import captions
+from anyplane.state.scene import Layer, Scene
+from anyplane.state.stamp import write_stamp
+from anyplane.state.threshold_classes import Classification, classify
+from anyplane.state.threshold_labels import write_labels
+from anyplane.state.threshold_tables import (
+    background_text,
+    table_records,
+    table_text,
+    value_digits,
+    write_table,
+)
+from anyplane.state.thresholds import CLASS_COUNTS, WINDOW_COUNTS, Method, ThresholdView
+from anyplane.state.view import ViewState, initial_view
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH", help="a volume or a picture")
+    add = parser.add_argument_group("the classes").add_argument
+    add("--classes", type=int, metavar="N", help="from 2 to 8 (default: 3)")
+    add("--method", choices=get_args(Method), help="(default: moments)")
+    add("--thresholds", type=_numbers, metavar="A,B,…", help="use these instead of finding them")
+    add("--skip-background", action="store_true", help="leave out air, padding and masked zeros")
+    add("--clip", action="store_true", help="keep a few extreme values from taking a class")
+    add("--local", action="store_true", help="follow uneven shading, window by window")
+    add("--windows", type=int, metavar="N", help="for --local, along the longest side (default: 8)")
+    add("--frame", type=int, default=0, metavar="N", help="of a 4-D volume, counting from 0")
+    add = parser.add_argument_group("the results").add_argument
+    add("--json", action="store_true", help="print JSON instead of a table")
+    add("-o", "--output", type=Path, metavar="LABELS", help="save the label map (.nii, .nii.gz)")
+    add("--csv", type=Path, metavar="OUT.csv", help="save the table of classes")
+    add("--figure", type=Path, metavar="OUT.png", help="save image, histogram and result")
+    add_source_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = _settings(arguments)
+    if arguments.figure:
+        picture_format(arguments.figure)
+    scene = Scene(Layer(open_source(arguments, arguments.path)))
+    _check_targets([arguments.output, arguments.csv, arguments.figure], scene)
+    view = ViewState(frame=max(arguments.frame, 0), thresholds=settings)
+    if not 0 <= arguments.frame < scene.volume.frames:
+        raise InputError(
+            f"{arguments.path}: there is no frame {arguments.frame}. "
+            f"Choose from 0 to {scene.volume.frames - 1}."
+        )
+    with progress_bar("Thresholding") as progress:
+        found = classify(scene.base, view, progress)
+    if found.analysis is None:
+        raise InputError(f"{arguments.path}: {found.problem}")
+    if found.analysis.warning:
+        show_notices([found.analysis.warning.replace("Clip outliers", "Add --clip")])
+    if arguments.output:
+        with progress_bar("Labelling") as progress:
+            write_labels(arguments.output, scene.volume, view.frame, found, scene.inputs, progress)
+    if arguments.csv:
+        write_table(arguments.csv, found, scene.inputs)
+    if arguments.figure:
+        shown = replace(initial_view(scene.base), frame=view.frame, thresholds=settings)
+        _write_figure(arguments.figure, scene, shown)
+    print(_as_json(found) if arguments.json else _as_text(found))
+
+
+def _settings(arguments: argparse.Namespace) -> ThresholdView:
+    manual, default = arguments.thresholds, ThresholdView()
+    implied = len(manual) + 1 if manual else default.classes
+    classes = implied if arguments.classes is None else arguments.classes
+    windows = default.windows if arguments.windows is None else arguments.windows
+    if classes not in CLASS_COUNTS:
+        raise InputError(f"Choose from 2 to {CLASS_COUNTS[-1]} classes, not {classes}.")
+    if windows not in WINDOW_COUNTS:
+        raise InputError(f"Choose from 1 to {WINDOW_COUNTS[-1]} windows, not {windows}.")
+    if arguments.windows is not None and not arguments.local:
+        raise InputError("--windows needs --local as well.")
+    if manual and classes != implied:
+        raise InputError(f"{classes} classes need {classes - 1} thresholds, not {len(manual)}.")
+    if manual and (arguments.local or arguments.clip or arguments.method):
+        raise InputError("--thresholds are used as given: leave out --method, --clip and --local.")
+    return ThresholdView(
+        enabled=True,
+        classes=classes,
+        method=arguments.method or default.method,
+        skip_background=arguments.skip_background,
+        clip=arguments.clip,
+        manual=manual,
+        local=arguments.local,
+        windows=windows,
+        display="greys",
+    )
+
+
+def _check_targets(targets: list[Path | None], scene: Scene) -> None:
+    """Before anything is written, so that a slip leaves no half of the results behind."""
+    seen: set[Path] = set()
+    for target in filter(None, targets):
+        refuse_inputs(target, scene.inputs)
+        if target.resolve() in seen:
+            raise OutputError(f"{target}: two results cannot share a file. Choose another name.")
+        seen.add(target.resolve())
+
+
+def _write_figure(target: Path, scene: Scene, view: ViewState) -> None:
+    from anyplane.ui.application import application
+    from anyplane.ui.export.subject import Marks
+    from anyplane.ui.images import rgb_array
+    from anyplane.ui.thresholds.triptych import SIZE, triptych
+
+    application(headless=True)
+    picture = rgb_array(triptych(scene, view, SIZE, Marks()))
+    write_picture(target, picture, 300, write_stamp(scene, view), scene.inputs)
+
+
+def _as_json(found: Classification) -> str:
+    result = found.required()[1].result
+    fields = {
+        name: getattr(result, name).tolist() for name in ("thresholds", "levels", "fractions")
+    }
+    return json.dumps({**fields, "classes": table_records(found)}, indent=2)
+
+
+def _as_text(found: Classification) -> str:
+    cuts = ", ".join(captions.number(cut, value_digits(found) + 2) for cut in found.cuts)
+    lines = [f"{'Mean local thresholds' if found.local else 'Thresholds'}: {cuts}"]
+    if found.settings.skip_background:
+        lines.append(f"Background: {background_text(found)}")
+    table = table_text(found)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines += ["", *("  ".join(map(str.rjust, cells, widths)) for cells in table)]
+    # Plain signs, so that a number can be pasted into a command and any terminal can show it.
+    return "\n".join(lines).translate(str.maketrans("−–²", "--2"))
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    numbers = tuple(map(number, text.split(",")))
+    if list(numbers) != sorted(numbers):
+        raise argparse.ArgumentTypeError(f"{text!r} is not in ascending order")
+    return numbers

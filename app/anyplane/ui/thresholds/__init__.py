@@ -1,0 +1,1 @@
+"""The threshold panel: its controls, its histogram and its exports."""
