@@ -1,7 +1,11 @@
 """What an exported picture records about the view that made it. It names no file or patient."""
 
 from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
 
+from anyplane.formats.picture_description import read_description
+from anyplane.state.measurement import Measurement
 from anyplane.state.scene import Scene
 from anyplane.state.stored import decode, encode
 from anyplane.state.view import ViewState
@@ -18,10 +22,31 @@ class Stamp:
 
 
 def write_stamp(scene: Scene, view: ViewState) -> str:
-    overlay = scene.overlay.fingerprint if scene.overlay else None
-    stamp = Stamp(scene.base.fingerprint, overlay, replace(view, carried=None))
-    return encode(stamp, "view", VERSION)
+    overlay = scene.overlay.fingerprint if scene.overlay and view.overlay.visible else None
+    # A typed name may be the patient's, and nobody sees what the metadata holds.
+    nameless = tuple(replace(one, name="") for one in view.measurements)
+    view = replace(view, carried=None, measurements=nameless)
+    return encode(Stamp(scene.base.fingerprint, overlay, view), "view", VERSION)
 
 
 def read_stamp(text: str, name: object) -> Stamp:
     return decode(text, Stamp, "view", VERSION, name)
+
+
+def stamp_in(path: Path) -> Stamp | None:
+    """The stamp of an exported slice; None for any other file."""
+    text = read_description(path)
+    return read_stamp(text, path) if '"anyplane view"' in text[:40] else None
+
+
+def with_earlier_measurements(view: ViewState, earlier: tuple[Measurement, ...]) -> ViewState:
+    """The view with `earlier` and then those of its own that differ, renumbered where need be."""
+    known = {(one.kind, one.points) for one in earlier}
+    taken = {one.number for one in earlier}
+    free = count(max(taken | {one.number for one in view.measurements}, default=0) + 1)
+    added = [
+        replace(one, number=next(free)) if one.number in taken else one
+        for one in view.measurements
+        if (one.kind, one.points) not in known
+    ]
+    return replace(view, measurements=(*earlier, *added))

@@ -23,13 +23,13 @@ def encode(value: object, kind: str, version: int, indent: int | None = None) ->
 def decode(text: str | bytes, into: type[T], kind: str, version: int, name: object) -> T:
     """The dataclass that `encode` wrote, with every field's type checked."""
     try:
-        fields = json.loads(text, parse_constant=_refuse, parse_float=_finite)
+        fields = json.loads(text, parse_constant=_refuse, parse_float=_finite, parse_int=_whole)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: this {kind} file is damaged ({error}).") from None
+        raise damaged(name, kind, error) from None
     if not isinstance(fields, dict) or fields.get("format") != f"anyplane {kind}":
         raise InputError(f"{name}: this is not an Anyplane {kind} file.")
-    if not isinstance(found := fields.get("version"), int):
-        raise InputError(f"{name}: this {kind} file is damaged (it has no version).")
+    if type(found := fields.get("version")) is not int or found < 1:
+        raise damaged(name, kind, "it has no version")
     if found > version:
         raise NewerVersion(
             f"{name}: this {kind} file was written by a newer Anyplane (format {found}; "
@@ -37,8 +37,12 @@ def decode(text: str | bytes, into: type[T], kind: str, version: int, name: obje
         )
     try:
         return msgspec.convert(fields, into)
-    except (msgspec.ValidationError, OverflowError) as error:
-        raise InputError(f"{name}: this {kind} file is damaged ({error}).") from None
+    except (ValueError, OverflowError, RecursionError) as error:
+        raise damaged(name, kind, error) from None
+
+
+def damaged(name: object, kind: str, cause: object) -> InputError:
+    return InputError(f"{name}: this {kind} file is damaged ({str(cause)[:200]}).")
 
 
 def _refuse(text: str) -> Any:
@@ -47,3 +51,9 @@ def _refuse(text: str) -> Any:
 
 def _finite(text: str) -> Any:
     return value if abs(value := float(text)) < float("inf") else _refuse(text)
+
+
+def _whole(text: str) -> int:
+    if abs(value := int(text)) >= 2**63:
+        raise ValueError("a whole number is too large")
+    return value

@@ -3,16 +3,20 @@
 import signal
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QEventLoop, QTimer
 
 from anyplane.errors import InputError
+from anyplane.formats.destinations import check_new_file
 from anyplane.formats.picture_writer import picture_format, write_picture
 from anyplane.formats.samples import default_sample
+from anyplane.state.finding import open_session
 from anyplane.state.overlay import initial_overlay
 from anyplane.state.scene import Layer, Scene
+from anyplane.state.session import Link, Session, is_session
 from anyplane.state.source import Source
 from anyplane.state.stamp import write_stamp
 from anyplane.state.view import ViewState, initial_view
@@ -43,7 +47,12 @@ def run_window(source: Source | None, overlay: Source | None, adjust: Adjust) ->
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # The drawing and the slicing take turns in Python; the default 5 ms wait shows as stutter.
     sys.setswitchinterval(0.0005)
-    window.volume.opener.open(source or Source(sample=default_sample()), overlay, _start(adjust))
+    opener = window.volume.opener
+    if file := _session_file(source):
+        add_overlay = partial(opener.open_overlay, overlay) if overlay else lambda: None
+        window.keeping.sessions.open(file, adjust, add_overlay)
+    else:
+        opener.open(source or Source(sample=default_sample()), overlay, _start(adjust))
     window.show()
     return app.exec()
 
@@ -53,16 +62,25 @@ def save_screenshot(
 ) -> None:
     """Bad input is raised rather than shown, and no question is asked."""
     picture_format(target)
-    base = Layer.open(source or Source(sample=default_sample()))
-    scene = Scene(base, Layer.open(overlay) if overlay else None)
+    file = _session_file(source)
+    check_new_file(target, [file] if file else [])
+    session, scene = open_session(file) if file else _first_session(source)
+    if session.infrared and (not scene or session.workspace == "infrared"):
+        for path in map(Path, session.infrared.paths()):
+            if not path.exists():
+                raise InputError(f"{file}: {path.name} is missing. Open the session to find it.")
+    if scene and overlay:
+        layer = Layer.open(overlay)
+        scene, view = replace(scene, overlay=layer), session.view
+        session = replace(
+            session, overlay=Link.to(layer), view=replace(view, overlay=initial_overlay(layer))
+        )
     app = application(headless=not has_display())
     window = MainWindow()
     try:
-        view = _start(adjust)(base, initial_view(base, window.shell.settings.values.neurological))
-        if scene.overlay:
-            view = replace(view, overlay=initial_overlay(scene.overlay))
         window.shell.settings.freeze()
-        window.volume.opener.show(scene, view)
+        window.keeping.stop()
+        window.keeping.sessions.show(session, scene, adjust if file else _start(adjust))
         if app.platformName() == "offscreen":
             window.resize(*_SCREENSHOT_SIZE)
         window.show()
@@ -71,9 +89,20 @@ def save_screenshot(
             raise window.shell.last_error
         subject = window_subject(window.shell)
         picture = rgb_array(subject.draw(subject.size, Marks()))
-        write_picture(target, picture, 96, write_stamp(scene, view), scene.inputs)
+        of_volume = window.active is window.volume
+        stamp = write_stamp(scene, window.volume.store.value) if scene and of_volume else ""
+        write_picture(target, picture, 96, stamp, scene.inputs if scene else ())
     finally:
         window.close()
+
+
+def _session_file(source: Source | None) -> Path | None:
+    return Path(source.path) if source and source.path and is_session(Path(source.path)) else None
+
+
+def _first_session(source: Source | None) -> tuple[Session, Scene]:
+    base = Layer.open(source or Source(sample=default_sample()))
+    return Session(Link.to(base), view=initial_view(base)), Scene(base)
 
 
 def _start(adjust: Adjust) -> Adjust:

@@ -18,6 +18,8 @@ from PySide6.QtWidgets import (
 
 from anyplane.ui.controls.basics import flush
 from anyplane.ui.controls.choices import Segments
+from anyplane.ui.handover.commands import handover_commands
+from anyplane.ui.session.keeping import Keeping
 from anyplane.ui.shell.commands import Command
 from anyplane.ui.shell.help import help_commands
 from anyplane.ui.shell.shell import Shell
@@ -40,9 +42,14 @@ class MainWindow(QMainWindow):
         shell.commands.add("", [*self._commands(), *help_commands(shell)])
         shell.tasks.changed.connect(self._close_once_written)
         self.volume = VolumeWorkspace(shell)
+        self.keeping = Keeping(shell, self.volume, self.show_workspace)
+        self.keeping.document.changed.connect(self._show_title)
+        exports = handover_commands(shell, self.volume.store, lambda: self.keeping.bookmarks.all)
+        shell.commands.add(self.volume.name, exports)
         self._add(self.volume)
         self.show_workspace("volume")
         self.setAcceptDrops(True)
+        self.keeping.offer_unsaved_work()
         if not self.restoreGeometry(shell.stored_layout("window")):
             room = self.screen().availableSize()
             self.resize(min(1500, room.width()), min(900, room.height() - 30))
@@ -54,7 +61,8 @@ class MainWindow(QMainWindow):
     @property
     def settled(self) -> bool:
         """Nothing is being loaded, worked out or drawn."""
-        return not self.shell.tasks.running and all(w.settled for w in self.workspaces.values())
+        quiet = self.keeping.settled and not self.shell.tasks.running
+        return quiet and all(workspace.settled for workspace in self.workspaces.values())
 
     def workspace(self, name: str) -> Workspace:
         """The infrared workspace is imported and built only when it is first asked for."""
@@ -65,6 +73,7 @@ class MainWindow(QMainWindow):
     def show_workspace(self, name: str) -> None:
         self._stack.setCurrentWidget(self.workspace(name))
         self.switch.show_value(name)
+        self.keeping.workspace_shown(self.active)
         self.shell.commands.activate(name)
         self.shell.notices.activate(name)
         self.shell.status.readout.clear()
@@ -72,7 +81,7 @@ class MainWindow(QMainWindow):
         self._show_title()
 
     def open_paths(self, paths: Sequence[Path]) -> None:
-        self.active.open_paths(paths)
+        self.keeping.open_paths(paths, self.active)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -93,6 +102,9 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self._closing = False
+        if not self.keeping.close():
+            event.ignore()
+            return
         self.shell.store_layout("window", self.saveGeometry())
         self.shell.settings.save()
         self.hide()
@@ -136,10 +148,11 @@ class MainWindow(QMainWindow):
         self.workspaces[workspace.name] = workspace
         self._stack.addWidget(workspace)
         workspace.title_changed.connect(self._show_title)
+        workspace.edited.connect(self.keeping.document.changed)
 
     def _show_title(self) -> None:
         # Qt reads "[*]" in a title as a placeholder.
-        title = self.active.title.replace("[*]", "[*][*]")
+        title = self.keeping.document.title(self.active.title).replace("[*]", "[*][*]")
         self.setWindowTitle(f"{title} – Anyplane" if title else "Anyplane")
 
     def _close_once_written(self) -> None:

@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from anyplane.errors import InputError
 from anyplane.formats import FILE_PATTERNS
 from anyplane.formats.raw import NeedsLayout, RawLayout
 from anyplane.formats.series import SeveralSeries
 from anyplane.progress import Progress
 from anyplane.state.overlay import OverlayView, initial_overlay, overlay_doubts
 from anyplane.state.scene import Layer, Scene
+from anyplane.state.session import SUFFIX, is_session
 from anyplane.state.settings import Recent
 from anyplane.state.source import Source
 from anyplane.state.view import ViewState, initial_view
@@ -25,9 +27,11 @@ Adjust = Callable[[Layer, ViewState], ViewState]
 class Opener:
     def __init__(self, shell: Shell, store: VolumeStore) -> None:
         self._shell, self._store = shell, store
+        self.before_replacing: list[Callable[[], object]] = []
+        """Called while the volume that is about to be replaced is still in the store."""
 
     def ask_for_file(self, then: Callable[[Path], object], title: str = "Open") -> None:
-        self._shell.files.to_open(title, FILE_PATTERNS, then)
+        self._shell.files.to_open(title, {**FILE_PATTERNS, "Sessions": [f"*{SUFFIX}"]}, then)
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         """The first path. Several files are one DICOM series, or a header with its data."""
@@ -42,25 +46,33 @@ class Opener:
             if overlay:
                 self.open_overlay(overlay)
 
-        self.load(source, loaded)
+        if source.path and is_session(Path(source.path)):
+            self._shell.open_paths([Path(source.path)])
+        else:
+            self.load(source, loaded)
 
     def open_overlay(self, source: Source) -> None:
-        def show(layer: Layer, look: OverlayView) -> None:
-            self._store.set_overlay(layer, look)
-            self._post_doubts()
-
         def loaded(layer: Layer) -> None:
-            self._shell.tasks.run(
-                "", lambda _: initial_overlay(layer), partial(show, layer), key="open"
-            )
+            show = partial(self.show_overlay, layer)
+            self._shell.tasks.run("", lambda _: initial_overlay(layer), show, key="open")
 
         self.load(source, loaded)
+
+    def show_overlay(self, layer: Layer, look: OverlayView) -> None:
+        self._store.set_overlay(layer, look)
+        self._post_doubts()
+        self._remember(layer)
 
     def remove_overlay(self) -> None:
         self._store.set_overlay(None)
         self._post_doubts()
 
-    def load(self, source: Source, then: Callable[[Layer], object]) -> None:
+    def load(
+        self,
+        source: Source,
+        then: Callable[[Layer], object],
+        refused: Callable[[InputError], object] | None = None,
+    ) -> None:
         """Read a source, asking the user for a series or a raw layout where one is needed."""
 
         def work(progress: Progress) -> Layer:
@@ -69,17 +81,19 @@ class Opener:
             return layer
 
         def with_layout(layout: RawLayout) -> None:
-            self.load(replace(source, layout=layout.to_json()), then)
+            self.load(replace(source, layout=layout.to_json()), then, refused)
 
         def failed(error: Exception) -> None:
             if isinstance(error, SeveralSeries):
                 chooser = SeriesChooser(self._shell, error.series)
                 chooser.accepted.connect(
-                    lambda: self.load(replace(source, series=chooser.chosen.key), then)
+                    lambda: self.load(replace(source, series=chooser.chosen.key), then, refused)
                 )
                 chooser.open()
             elif isinstance(error, NeedsLayout):
                 ask_layout(self._shell, error.path, with_layout)
+            elif refused and isinstance(error, InputError):
+                refused(error)
             else:
                 self._shell.report(error)
 
@@ -87,11 +101,17 @@ class Opener:
 
     def show(self, scene: Scene, view: ViewState) -> None:
         """Put loaded volumes in the place of the present ones."""
+        for notify in self.before_replacing:
+            notify()
         self._store.open(scene, view)
         self._shell.notices.dismiss("error")
         self._post_doubts()
-        if scene.base.source.sample is None:
-            self._shell.settings.remember(Recent(scene.base.source, scene.base.fingerprint))
+        for layer in filter(None, (scene.overlay, scene.base)):
+            self._remember(layer)
+
+    def _remember(self, layer: Layer) -> None:
+        if layer.source.path:
+            self._shell.settings.remember(Recent(layer.source, layer.fingerprint))
 
     def _post_doubts(self) -> None:
         scene = self._store.scene

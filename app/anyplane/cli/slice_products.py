@@ -1,0 +1,160 @@
+"""The things that `anyplane slice` can write, and the options and names that suit each."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from anyplane.cli.console import progress_bar, show_notices
+from anyplane.cli.slice_subject import Subject
+from anyplane.cli.view_options import apply_view_options
+from anyplane.errors import InputError
+from anyplane.formats.animation import ANIMATION_FORMATS
+from anyplane.formats.destinations import check_ending, check_new_file, check_new_folder
+from anyplane.formats.picture_writer import PICTURE_FORMATS, write_picture
+from anyplane.progress import part
+from anyplane.state import stack_files
+from anyplane.state.captions import identity_lines
+from anyplane.state.spread import SHEET_SLICES, SWEEP_SLICES, Spread, check_hits, spread
+from anyplane.state.stack import cut_stack, slice_shape, stack_shape
+from anyplane.state.stamp import write_stamp
+
+if TYPE_CHECKING:
+    from anyplane.ui.export.subject import Marks
+
+PICTURE_SIDE = 1024
+_DPI = 300
+_VALUES = (*stack_files.NIFTI_ENDINGS, ".npy")
+_PICTURES = tuple(PICTURE_FORMATS)
+_FOR_PICTURES = ("size", "no_marks", "identity", "overlay")
+_FOR_MANY = ("slices", "step")
+_OPTIONS = (*_FOR_PICTURES, *_FOR_MANY, "dpi", "spacing", "bookmark")
+
+
+@dataclass(frozen=True)
+class Product:
+    title: str
+    endings: tuple[str, ...]
+    """Empty for a folder."""
+    options: tuple[str, ...]
+    write: Callable[[argparse.Namespace, Subject], None]
+
+    @property
+    def is_picture(self) -> bool:
+        return "size" in self.options
+
+
+def checked_product(arguments: argparse.Namespace) -> Product:
+    """What is asked for. A wrong name, place or option fails here, before anything is read."""
+    target: Path = arguments.output
+    kind = arguments.series_kind
+    if kind is None:
+        check_ending(target, (*_PICTURES, *_VALUES), "a slice")
+        kind = "picture" if target.name.lower().endswith(_PICTURES) else "values"
+    product = _PRODUCTS[kind]
+    for option in _OPTIONS:
+        if getattr(arguments, option) and option not in product.options:
+            flag = f"--{option.replace('_', '-')}"
+            raise InputError(f"{flag} does not apply to {product.title}. See 'anyplane slice -h'.")
+    if not product.endings:
+        check_new_folder(target)
+        return product
+    check_ending(target, product.endings, product.title)
+    check_new_file(target, filter(None, (arguments.path, arguments.overlay)))
+    if target.name.lower().endswith(".npy"):
+        stack_files.position_path(target)
+    return product
+
+
+def _picture(arguments: argparse.Namespace, subject: Subject) -> None:
+    from anyplane.ui.images import rgb_array
+    from anyplane.ui.views.marks import finished_picture
+
+    scene, view = subject.scene, subject.view
+    check_hits(scene.volume, view.plane)
+    size, marks = arguments.size or (PICTURE_SIDE, PICTURE_SIDE), _marks(arguments, subject)
+    picture = rgb_array(finished_picture(scene, view, size, marks))
+    stamp = write_stamp(scene, view)
+    write_picture(arguments.output, picture, arguments.dpi or _DPI, stamp, scene.inputs)
+
+
+def _values(arguments: argparse.Namespace, subject: Subject) -> None:
+    scene, view, target = subject.scene, subject.view, arguments.output
+    volume, single = scene.volume, arguments.series_kind is None
+    if single:
+        check_hits(volume, view.plane)
+        shape = slice_shape(volume, view, arguments.spacing)
+    else:
+        shape = stack_shape(volume, view, _spread(arguments, subject), arguments.spacing)
+    with progress_bar("Slicing") as progress:
+        stack = cut_stack(scene.base, view, shape, part(progress, 0, 0.5))
+        if arguments.series_kind == "dicom":
+            writing = part(progress, 0.5, 1)
+            stack_files.write_stack_dicom(target, stack, volume.details, view, writing)
+        elif target.name.lower().endswith(".npy"):
+            stack_files.write_stack_npy(target, stack, volume.details, single, scene.inputs)
+        else:
+            stack_files.write_stack_nifti(target, stack, volume.details, scene.inputs)
+    if arguments.series_kind == "dicom" and volume.details.dicom:
+        show_notices(["The series keeps the source's patient, study and frame of reference."])
+
+
+def _sheet(arguments: argparse.Namespace, subject: Subject) -> None:
+    from anyplane.ui.handover.sheet import Sheet, bookmark_tiles, slice_tiles, tile_side
+
+    scene, view = subject.scene, subject.view
+    if arguments.series_kind == "sheet":
+        tiles = slice_tiles(scene, view, _spread(arguments, subject, SHEET_SLICES))
+    else:
+        tiles = [
+            replace(tile, view=apply_view_options(arguments, scene.base, tile.view))
+            for tile in bookmark_tiles(scene, view, subject.bookmarks)
+        ]
+    side = tile_side(len(tiles))
+    sheet = Sheet(scene, tiles, arguments.size or (side, side), _marks(arguments, subject))
+    with progress_bar("Drawing") as progress:
+        sheet.save(arguments.output, arguments.dpi or _DPI, progress)
+
+
+def _sweep(arguments: argparse.Namespace, subject: Subject) -> None:
+    from anyplane.ui.handover.sweep import SWEEP_SIDE, write_sweep
+
+    planes = _spread(arguments, subject, SWEEP_SLICES)
+    size, marks = arguments.size or (SWEEP_SIDE, SWEEP_SIDE), _marks(arguments, subject)
+    with progress_bar("Drawing") as progress:
+        scene, view = subject.scene, subject.view
+        write_sweep(arguments.output, scene, view, planes, size, marks, progress=progress)
+
+
+def _spread(arguments: argparse.Namespace, subject: Subject, at_most: int | None = None) -> Spread:
+    planes = spread(subject.scene.volume, subject.view, arguments.slices, arguments.step, at_most)
+    if missed := (arguments.slices or planes.count) - planes.count:
+        show_notices([f"{missed} of the planes miss the volume, and are left out."])
+    return planes
+
+
+def _marks(arguments: argparse.Namespace, subject: Subject) -> "Marks":
+    """Also starts Qt, which pictures need for their lettering and values do without."""
+    from anyplane.ui.application import application
+    from anyplane.ui.export.subject import Marks
+
+    application(headless=True)
+    if arguments.identity and not identity_lines(subject.scene.volume):
+        show_notices(["The volume names no patient, so --identity adds nothing."])
+    shown = not arguments.no_marks
+    return Marks(shown, shown, shown, shown, arguments.identity)
+
+
+_CUT = ("bookmark", "spacing")
+_DRAWN = ("bookmark", *_FOR_PICTURES)
+_SHEETS = (*_PICTURES, ".pdf")
+_PRODUCTS = {
+    "picture": Product("a picture of one slice", _PICTURES, (*_DRAWN, "dpi"), _picture),
+    "values": Product("the values of one slice", _VALUES, _CUT, _values),
+    "stack": Product("a stack", _VALUES, (*_CUT, *_FOR_MANY), _values),
+    "dicom": Product("a DICOM series", (), (*_CUT, *_FOR_MANY), _values),
+    "sheet": Product("a contact sheet", _SHEETS, (*_DRAWN, *_FOR_MANY, "dpi"), _sheet),
+    "bookmark-sheet": Product("a sheet of bookmarks", _SHEETS, (*_FOR_PICTURES, "dpi"), _sheet),
+    "sweep": Product("an animation", tuple(ANIMATION_FORMATS), (*_DRAWN, *_FOR_MANY), _sweep),
+}

@@ -1,0 +1,1 @@
+"""Stacks, contact sheets and sweeps: many slices handed on at once."""

@@ -1,0 +1,125 @@
+"""Exporting a contact sheet, or a sweep as an animation."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QGridLayout
+
+from anyplane.formats.destinations import check_ending, check_new_file
+from anyplane.imaging.bounds import is_picture
+from anyplane.progress import Progress
+from anyplane.state.bookmarks import Bookmark
+from anyplane.state.captions import identity_lines
+from anyplane.state.scene import Scene
+from anyplane.state.spread import SHEET_SLICES, SWEEP_SLICES
+from anyplane.state.view import ViewState
+from anyplane.ui.controls.basics import CAPTION_WIDTH, check_box, flush, row
+from anyplane.ui.controls.choices import Segments
+from anyplane.ui.controls.numbers import NumberField
+from anyplane.ui.export.subject import MARK_TITLES, Marks
+from anyplane.ui.handover.sheet import Sheet, Tile, bookmark_tiles, tile_side
+from anyplane.ui.handover.slices_dialog import SlicesDialog
+from anyplane.ui.handover.sweep import SWEEP_RATE, SWEEP_SIDE, check_sweep, write_sweep
+from anyplane.ui.shell.shell import Shell
+
+_SHEET_KINDS = {"PNG": ["*.png"], "PDF": ["*.pdf"]}
+_SWEEP_KINDS = {"GIF": ["*.gif"], "Animated PNG": ["*.png"], "WebP": ["*.webp"]}
+_DPI = 300
+
+
+class _MarkedDialog(SlicesDialog):
+    def finish(self) -> None:
+        volume = self.scene.volume
+        useless = {
+            "letters": not volume.details.oriented,
+            "measurements": not self.view.measurements,
+            "identity": not identity_lines(volume),
+        }
+        self.marks = {
+            name: check_box(title, checked=getattr(Marks(), name))
+            for name, title in MARK_TITLES.items()
+            if not useless.get(name)
+        }
+        grid = flush(QGridLayout(), 6)
+        grid.setContentsMargins(CAPTION_WIDTH + 4, 4, 0, 4)
+        for index, box in enumerate(self.marks.values()):
+            grid.addWidget(box, *divmod(index, 2))
+        self.column.addLayout(grid)
+        super().finish()
+
+    def chosen_marks(self) -> Marks:
+        return Marks(**{name: box.isChecked() for name, box in self.marks.items()})
+
+
+class SheetDialog(_MarkedDialog):
+    def __init__(
+        self, shell: Shell, scene: Scene, view: ViewState, bookmarks: Sequence[Bookmark]
+    ) -> None:
+        super().__init__(shell, "Export contact sheet", scene, view, SHEET_SLICES)
+        self._bookmarks = bookmarks
+        self.shows = Segments("Shows", {"slices": "Parallel slices", "bookmarks": "Bookmarks"})
+        self.shows.show_value("bookmarks" if is_picture(scene.volume) else "slices")
+        self.shows.buttons["slices"].setEnabled(not is_picture(scene.volume))
+        self.shows.buttons["bookmarks"].setEnabled(bool(bookmarks))
+        self.shows.edited.connect(self.refresh)
+        self.format = Segments("Format", {"PNG": "PNG picture", "PDF": "PDF, six to a page"})
+        self.format.show_value("PNG")
+        self.column.addWidget(row(self.shows, title="Shows"))
+        for widget in (*self.range_rows, row(self.format, title="Format")):
+            self.column.addWidget(widget)
+        self.finish()
+
+    def tiles(self) -> Sequence[Tile]:
+        of_slices = self.shows.value == "slices"
+        for widget in self.range_rows:
+            widget.setEnabled(of_slices)
+        if of_slices:
+            return super().tiles()
+        return bookmark_tiles(self.scene, self.view, self._bookmarks)
+
+    def describe(self) -> str:
+        if self.shows.value == "slices":
+            return super().describe()
+        return "Each bookmark is shown with its name."
+
+    def save(self) -> None:
+        tiles, kind = self.tiles(), self.format.value
+        side = tile_side(len(tiles))
+        sheet = Sheet(self.scene, tiles, (side, side), self.chosen_marks())
+
+        def write(target: Path, progress: Progress) -> None:
+            check_ending(target, (".png", ".pdf"), "a contact sheet")
+            check_new_file(target, sheet.scene.inputs)
+            sheet.save(target, _DPI, progress)
+
+        self.save_as("Save contact sheet", "sheet", {kind: _SHEET_KINDS[kind]}, write)
+
+
+class SweepDialog(_MarkedDialog):
+    def __init__(self, shell: Shell, scene: Scene, view: ViewState) -> None:
+        super().__init__(shell, "Export sweep", scene, view, SWEEP_SLICES)
+        self.side = NumberField("Width and height", 64, 2048, 0, "px")
+        self.side.show_value(SWEEP_SIDE)
+        self.side.edited.connect(self.refresh)
+        self.rate = NumberField("Frames a second", 1, 50, 0, "fps")
+        self.rate.show_value(SWEEP_RATE)
+        self.rate.edited.connect(self.refresh)
+        beside = row(row(self.side, title="Size"), row(self.rate, title="Speed"), spacing=16)
+        for widget in (*self.range_rows, beside):
+            self.column.addWidget(widget)
+        self.finish()
+
+    def describe(self) -> str:
+        count, side = self.spread().count, round(self.side.value())
+        check_sweep(count, (side, side))
+        return f"{super().describe()}; lasts {count / self.rate.value():.1f} s"
+
+    def save(self) -> None:
+        side = round(self.side.value())
+        chosen = self.scene, self.view, self.spread(), (side, side), self.chosen_marks()
+        rate = self.rate.value()
+
+        def write(target: Path, progress: Progress) -> None:
+            write_sweep(target, *chosen, rate, progress)
+
+        self.save_as("Save sweep", "sweep", _SWEEP_KINDS, write)

@@ -1,0 +1,1 @@
+"""Keeping work: bookmarks, session files and what was never saved."""

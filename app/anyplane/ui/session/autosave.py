@@ -1,0 +1,91 @@
+"""Keeping a draft of whatever differs from the saved session, so that no crash can take it."""
+
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+
+from PySide6.QtCore import QTimer
+
+from anyplane.state.infrared import InfraredState
+from anyplane.state.recovery import Draft, Unsaved
+from anyplane.state.session import Session
+from anyplane.ui.session.document import Document
+from anyplane.ui.session.errands import Errands
+
+_VIEW_DELAY_MS = 1500
+
+
+class Autosave:
+    """Measurements and bookmarks are written at once, and changes of view after a moment."""
+
+    def __init__(self, document: Document, errands: Errands) -> None:
+        self._document, self._errands = document, errands
+        self._draft = Draft()
+        self._written: Session | None = None
+        self._work = document.work
+        self._timer = QTimer(document, singleShot=True)
+        self._timer.timeout.connect(self.write)
+        document.changed.connect(self._changed)
+
+    def write(self) -> None:
+        session = self._document.snapshot()
+        gist = _gist(session)
+        if gist == _gist(self._document.saved) or not (session.volume or session.infrared):
+            self._discard()
+        elif gist != self._written:
+            self._written = gist
+            self._errands.run(partial(self._draft.write, session))
+
+    def take_over(self, draft: Draft) -> None:
+        """The open work came from this draft, which goes once the work has one of its own."""
+        own, session = self._draft, self._document.snapshot()
+        self._written = _gist(session)
+
+        def swap() -> None:
+            own.write(session)
+            draft.discard()
+
+        self._errands.run(swap)
+
+    def set_aside(self) -> Unsaved | None:
+        """The open work is about to go. What is unsaved is left to be offered, and returned."""
+        if not self._document.unsaved:
+            self._discard()
+            return None
+        kept = Unsaved(self._draft.path, self._document.snapshot(), datetime.now())
+        self._errands.run(partial(_leave, self._draft, kept.session))
+        self._draft, self._written = Draft(), None
+        return kept
+
+    def finish(self) -> None:
+        """As the window closes. It raises OutputError if unsaved work cannot be kept."""
+        self._timer.stop()
+        if self._document.unsaved:
+            self._errands.wait_for(partial(_leave, self._draft, self._document.snapshot()))
+        else:
+            self._discard()
+
+    def _changed(self) -> None:
+        work, before = self._document.work, self._work
+        self._work = work
+        if work != before or not self._timer.isActive():
+            self._timer.start(_VIEW_DELAY_MS if work == before else 0)
+
+    def _discard(self) -> None:
+        if self._written:
+            self._written = None
+            self._errands.run(self._draft.discard)
+
+
+def _leave(draft: Draft, session: Session) -> None:
+    draft.write(session)
+    draft.release()
+
+
+def _gist(session: Session) -> Session:
+    """The session without what changes by merely looking around."""
+    view = replace(session.view, zoom=1, pan=(0, 0, 0), frame=0, neurological=False)
+    infrared = session.infrared or InfraredState()
+    display = replace(infrared.display, zoom=1, center=(0, 0))
+    infrared = replace(infrared, frame=0, display=display)
+    return replace(session, view=view, infrared=infrared, workspace="volume")
