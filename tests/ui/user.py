@@ -71,7 +71,7 @@ class User:
         return widget.window().windowHandle(), widget.mapTo(widget.window(), local)
 
     def scroll_to(self, widget):
-        self.settle()
+        QApplication.processEvents()
         for area in widget.window().findChildren(QScrollArea):
             if area.isAncestorOf(widget):
                 area.ensureWidgetVisible(widget)
@@ -176,6 +176,6 @@ class User:
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         how = Qt.DropAction.CopyAction, data, LEFT, PLAIN
         at = self.window.rect().center()
-        QApplication.sendEvent(self.window.windowHandle(), QDragEnterEvent(at, *how))
+        QApplication.sendEvent(self.window.windowHandle(), QDragEnterEvent(QPointF(at), *how))
         QApplication.sendEvent(self.window.windowHandle(), QDropEvent(QPointF(at), *how))
         self.settle()

@@ -1,6 +1,6 @@
 """What a file says about its volume, beyond the voxels and where they lie."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,7 +32,7 @@ class Details:
     """Low values are meant to be shown bright."""
     modality: str = ""
     warnings: tuple[str, ...] = ()
-    header: tuple[tuple[str, str], ...] = ()
+    header: Sequence[tuple[str, str]] = ()
     """Names and values for the details panel. They may identify the patient."""
     dicom: Mapping[str, str] = field(default_factory=dict)
     """The patient, study and frame of reference of a DICOM source, by DICOM keyword."""

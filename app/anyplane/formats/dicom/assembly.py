@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,7 +78,7 @@ def assemble(path: Path, entry: Entry, doubts: list[str], progress: Progress) ->
             *_about_spacing(stack, grid, thickness),
             *_about_frames(framing, len(stack.layers)),
         ),
-        header=cast(Any, HeaderRows(middle.instance.storage.source.name, header)),
+        header=HeaderRows(middle.instance.storage.source.name, header),
         dicom=inherited(header),
     )
     volume = Volume.stored(frames, _affine(stack, grid.count, calibrated), details)

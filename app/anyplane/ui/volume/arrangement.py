@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
 from anyplane.imaging.bounds import is_picture
-from anyplane.ui.controls.basics import flush
+from anyplane.ui.controls.basics import flush, row
 from anyplane.ui.controls.playback import PlaybackBar
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.tools.toolbox import Toolbox
@@ -30,10 +30,10 @@ class Views(QSplitter):
         self.playback = PlaybackBar(rate=10)
 
         self._small = QWidget()
-        grid = flush(QGridLayout(self._small), 1)
-        grid.addWidget(self.axial, 0, 0)
-        grid.addWidget(self.coronal, 0, 1)
-        grid.addWidget(self.sagittal, 1, 0, 1, 2)
+        self._pair = row(self.axial, self.coronal, spacing=1)
+        column = flush(QVBoxLayout(self._small), 1)
+        column.addWidget(self._pair, 1)
+        column.addWidget(self.sagittal, 1)
         self._left = QSplitter(Qt.Orientation.Vertical)
         self._left.addWidget(self.space)
         self._left.addWidget(self._small)
@@ -82,6 +82,7 @@ class Views(QSplitter):
         for pane in self.panes:
             pane.setVisible(pane in shown)
         small = any(guide in shown for guide in self.guides)
+        self._pair.setVisible(self.axial in shown or self.coronal in shown)
         self._small.setVisible(small)
         self._left.setVisible(small or self.space in shown)
         self._middle.setVisible(self.slice in shown)
