@@ -7,15 +7,17 @@ import sys
 import threading
 import tracemalloc
 import warnings
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from anyplane import InputError, load
-from anyplane.formats import blocks, memory
+from anyplane.formats import blocks, memory, open_volume
 from anyplane.formats.limits import reading
 from anyplane.formats.packed import Unpacker
+from anyplane.formats.recognition import recognise
 from tests.formats.builders import WRITERS, metaimage, nifti, nrrd, oblique, voxels
 
 PATH = Path("scan.nii")
@@ -51,6 +53,7 @@ def claiming(folder, *shape, name="a.nii"):
 )
 def test_a_false_claim_is_refused_before_allocating(tmp_path, make, words):
     path = make(tmp_path)
+    import_module(f"anyplane.formats.{recognise(path)[0].module}")
 
     def attempt():
         with pytest.raises(InputError, match=words):
@@ -92,13 +95,39 @@ def test_a_file_of_gigabytes_is_mapped(tmp_path):
     assert load(path).voxels()[-1, -1, -1] == 42
 
 
-@pytest.mark.parametrize("name", ["nii", "nii.gz", "mgz", "minc2 chunks", "parrec", "tiff deflate"])
+@pytest.mark.parametrize(
+    "name",
+    ["nii", "nii.gz", "mgz", "minc1", "minc1 records", "minc2 chunks", "parrec", "tiff deflate"],
+)
 def test_only_the_frames_that_are_needed_are_read(tmp_path, name, monkeypatch):
     monkeypatch.setattr(blocks, "READ_WHOLE_BELOW", 0)
     array = np.zeros((128, 128, 8, 40), np.int16)
     path = WRITERS[name](tmp_path, array, oblique())
     load(path)
     assert peak_bytes(lambda: load(path).voxels(30)) < array.nbytes / 4
+
+
+def test_copying_a_mapped_file_tells_its_progress(tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "READ_WHOLE_BELOW", 0)
+    shares = []
+    open_volume(WRITERS["nii big-endian"](tmp_path, voxels(), oblique()), progress=shares.append)
+    assert shares == sorted(shares) and len(set(shares)) >= 7
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+def test_a_netcdf_name_of_gigabytes_is_refused_before_allocating(tmp_path, mapped, monkeypatch):
+    monkeypatch.setattr(blocks, "READ_WHOLE_BELOW", 0 if mapped else 2**20)
+    path = WRITERS["minc1"](tmp_path, voxels(), oblique())
+    load(path)
+    with path.open("r+b") as file:
+        file.seek(16)
+        file.write(b"\x7f")
+
+    def attempt():
+        with pytest.raises(InputError, match="cut off"):
+            load(path)
+
+    assert peak_bytes(attempt) < 2**23
 
 
 def test_playing_a_packed_series_either_way_does_not_start_over_each_frame(tmp_path, monkeypatch):

@@ -16,6 +16,8 @@ IDENTITY = "1 0 0 0 1 0 0 0 1"
         {"ElementSpacing": "1 2 3", "Position": "4 5 6"},
         {"ElementSize": "1 2 3", "Origin": "4 5 6", "Orientation": "0 1 0 0 0 1 1 0 0"},
         {"ElementSize": "9 9 9", "ElementSpacing": "1 2 3", "Rotation": "0 -1 0 1 0 0 0 0 1"},
+        {"Position": "1 1 1", "Origin": "4 5 6", "Offset": "7 8 9"},
+        {"ElementSpacing": "-1 2 3"},
         {"ElementByteOrderMSB": True},
         {"CompressedData": True, "CompressedDataSize": 0},
     ],
@@ -46,6 +48,11 @@ def test_letters_need_a_stated_direction(tmp_path, fields, oriented, doubted):
     volume = load(metaimage(tmp_path, **fields))
     assert (volume.details.oriented, noted(volume, "disagree")) == (oriented, doubted)
     assert not volume.details.calibrated
+
+
+def test_a_negative_spacing_that_contradicts_the_letters_is_doubted(tmp_path):
+    fields = {"TransformMatrix": IDENTITY, "AnatomicalOrientation": "RAI"}
+    assert noted(load(metaimage(tmp_path, ElementSpacing="-1 2 3", **fields)), "left and right")
 
 
 @pytest.mark.parametrize("skip", [5, -1])

@@ -1,9 +1,11 @@
 import gzip
+import struct
 from pathlib import Path
 
 import nibabel
 import numpy as np
 import pytest
+import SimpleITK as sitk
 from scipy.io import savemat
 from scipy.spatial.transform import Rotation
 
@@ -17,16 +19,59 @@ def sform(affine):
     return {"sform_code": 1, "srow_x": affine[0], "srow_y": affine[1], "srow_z": affine[2]}
 
 
+@pytest.mark.parametrize("name", ["anatomical.nii", "functional.nii", "example4d.nii.gz"])
+def test_simpleitk_agrees_on_the_files_that_nibabel_ships(name):
+    volume, image = load(SHIPPED / name), sitk.ReadImage(str(SHIPPED / name))
+    for index in np.vstack([np.zeros(4, int), np.eye(3, 4, dtype=int)]):
+        point = image.TransformIndexToPhysicalPoint(index[: image.GetDimension()].tolist())
+        found = volume.affine @ (*index[:3], 1)
+        np.testing.assert_allclose(found[:3], np.multiply(point[:3], (-1, -1, 1)), atol=1e-4)
+    expected = sitk.GetArrayFromImage(image).T
+    np.testing.assert_allclose(all_values(volume).squeeze(), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_nifti_2_written_from_the_specification(tmp_path, order):
+    header = bytearray(544)
+    struct.pack_into(f"{order}i8s2h4q", header, 0, 540, b"n+2\0\r\n\x1a\n", 4, 16, 3, 5, 6, 7)
+    struct.pack_into(f"{order}q2d", header, 168, 544, 2, -5)
+    struct.pack_into(f"{order}i", header, 348, 1)
+    struct.pack_into(f"{order}12d", header, 400, *oblique()[:3].flat)
+    (tmp_path / "a.nii").write_bytes(header + voxels(dtype=f"{order}i2").tobytes("F"))
+    volume = load(tmp_path / "a.nii")
+    np.testing.assert_array_equal(volume.affine, oblique())
+    np.testing.assert_array_equal(values(volume), voxels() * 2 - 5)
+
+
+def test_mgh_written_from_the_specification(tmp_path):
+    left, inferior, anterior = (-1, 0, 0), (0, 0, -1), (0, 1, 0)
+    place = (1, 2, 3, *left, *inferior, *anterior, 10, 20, 30)
+    header = struct.pack(">7ih15f", 1, 5, 6, 7, 1, 4, 0, 1, *place).ljust(284, b"\0")
+    (tmp_path / "a.mgh").write_bytes(header + voxels(dtype=">i2").tobytes("F"))
+    volume = load(tmp_path / "a.mgh")
+    assert volume.affine[:3].tolist() == [[-1, 0, 0, 12.5], [0, 0, 3, 9.5], [0, -2, 0, 36]]
+    np.testing.assert_array_equal(volume.voxels(), voxels())
+
+
 @pytest.mark.parametrize(
-    "name", ["anatomical.nii", "functional.nii", "example_nifti2.nii.gz", "test.mgz"]
+    ("fields", "steps", "doubted"),
+    [
+        ({"quatern_d": 1.0002, "pixdim": [1, 1, 2, 3, 0, 0, 0, 0]}, (-1, -2, 3), False),
+        ({"pixdim": [0, 1, 2, 3, 0, 0, 0, 0]}, (1, 2, 3), False),
+        ({"pixdim": [-2, 1, 2, 3, 0, 0, 0, 0]}, (1, 2, -3), False),
+        ({"pixdim": [1, -1, 2, 3, 0, 0, 0, 0]}, (1, 2, 3), True),
+    ],
 )
-def test_nibabel_agrees_on_the_files_that_it_ships(name):
-    volume = load(SHIPPED / name)
-    with nibabel.openers.ImageOpener(SHIPPED / name) as file:
-        kind = nibabel.Nifti2Image if "nifti2" in name else nibabel.Nifti1Image
-        image = (nibabel.MGHImage if name.endswith("mgz") else kind).from_bytes(file.read())
-    np.testing.assert_allclose(volume.affine, image.affine, atol=1e-4)
-    np.testing.assert_allclose(all_values(volume).squeeze(), image.get_fdata(), rtol=1e-6)
+def test_a_careless_qform_opens_and_a_doubtful_side_is_told(tmp_path, fields, steps, doubted):
+    volume = load(nifti(tmp_path, qform_code=1, **fields))
+    np.testing.assert_allclose(volume.affine, np.diag([*steps, 1]), atol=1e-12)
+    assert noted(volume, "check left and right") == doubted
+
+
+def test_the_header_is_listed_as_it_is_stored(tmp_path):
+    path = nifti(tmp_path, descrip=b"T1\0left over", pixdim=[0, 0.1, 0, -3, 1, 1, 1, 1])
+    header = dict(load(path).details.header)
+    assert (header["descrip"], header["pixdim"]) == ("T1", "0 0.1 0 -3 1 1 1 1")
 
 
 @pytest.mark.parametrize("flip", [1, -1])
@@ -132,7 +177,7 @@ def test_an_offset_of_zero_means_just_after_the_header(tmp_path):
         (sform(np.diag([1, 1, 0, 1])), "singular"),
         (sform(np.full((4, 4), np.nan)), "finite"),
         ({"qform_code": 1, "quatern_b": 3}, "not a rotation"),
-        ({"datatype": 1}, "type 1"),
+        *(({"datatype": code}, f"type {code}") for code in (1, 3, 1536)),
         ({"dim": [3, 5, -6, 7, 1, 1, 1, 1]}, "holds no image"),
         ({"vox_offset": np.nan}, "nowhere"),
         ({"intent_code": 3001}, "CIFTI"),
@@ -173,25 +218,40 @@ def analyze(folder, **fields):
 
 
 @pytest.mark.parametrize(
-    "fields",
-    [{}, {"origin": [2, 3, 1, 0, 0], "scl_slope": 0.5}, {"glmax": 100, "cal_max": 25.0}],
+    ("fields", "zero_at", "slope"),
+    [
+        ({}, (2, 2.5, 3), 1),
+        ({"origin": [2, 3, 1, 0, 0], "scl_slope": 0.5}, (1, 2, 0), 0.5),
+        ({"glmax": 100, "cal_max": 25.0, "scl_slope": 0}, (2, 2.5, 3), 0.25),
+        ({"pixdim": [0, -1, 2, 3, 0, 0, 0, 0]}, (2, 2.5, 3), 1),
+    ],
     ids=str,
 )
-def test_analyze_lies_where_spm_puts_it_but_shows_no_letters(tmp_path, fields):
-    path = analyze(tmp_path, **fields)
-    volume, image = load(path), nibabel.load(path, mmap=False)
-    np.testing.assert_allclose(volume.affine, image.affine)
-    np.testing.assert_allclose(values(volume), image.get_fdata())
+def test_analyze_lies_where_spm_puts_it_but_shows_no_letters(tmp_path, fields, zero_at, slope):
+    volume = load(analyze(tmp_path, **fields))
+    np.testing.assert_allclose(volume.affine[:3, :3], np.diag([-1, 2, 3]))
+    np.testing.assert_allclose(volume.affine @ (*zero_at, 1), (0, 0, 0, 1))
+    np.testing.assert_allclose(values(volume), voxels() * slope)
     assert not volume.details.oriented and volume.details.calibrated
 
 
 def test_an_old_or_foreign_mat_file_gives_no_side(tmp_path):
     path = analyze(tmp_path)
     savemat(tmp_path / "a.mat", {"M": oblique()})
-    np.testing.assert_allclose(load(path).affine, nibabel.load(path).affine)
+    counted_from_one = np.eye(4)
+    counted_from_one[:3, 3] = 1
+    expected = np.diag([-1, 1, 1, 1]) @ oblique() @ counted_from_one
+    np.testing.assert_allclose(load(path).affine, expected)
     assert not load(path).details.oriented
     savemat(tmp_path / "a.mat", {"results": 1})
     assert noted(load(path), "a.mat holds no position")
+
+
+@pytest.mark.parametrize("shift", [0, 2])
+def test_a_mat_file_that_moves_the_frames_is_told(tmp_path, shift):
+    path = analyze(tmp_path)
+    savemat(tmp_path / "a.mat", {"mat": np.dstack([oblique(), oblique() + shift * np.eye(4, k=3)])})
+    assert noted(load(path), "different positions") == bool(shift)
 
 
 def test_mgh_without_its_flag_has_no_place(tmp_path):

@@ -67,6 +67,16 @@ def test_units_become_millimetres(tmp_path):
     np.testing.assert_allclose(volume.affine[:3], GRID / 1000)
 
 
+def test_free_keys_are_listed_and_never_taken_for_fields(tmp_path):
+    path = nrrd(tmp_path, space="RAS", content="a:=b", **PLACE)
+    free = b"\nspace:=LPS\nITK:note:=x: y\nDICOM_0008_0060_Modality:=CT\ntype:"
+    path.write_bytes(path.read_bytes().replace(b"\ntype:", free))
+    volume = load(path)
+    np.testing.assert_array_equal(volume.affine[:3], GRID)
+    assert {("ITK:note", "x: y"), ("content", "a:=b")} < set(volume.details.header)
+    assert volume.details.modality == "CT"
+
+
 @pytest.mark.parametrize("axis", range(4))
 def test_the_list_axis_may_be_anywhere(tmp_path, axis):
     array = voxels((5, 6, 7, 3))
@@ -128,6 +138,8 @@ def test_a_header_saved_by_a_windows_editor(tmp_path, encoding):
         ({"encoding": "zrl"}, "'encoding' cannot be"),
         ({"space_directions": "(1,0,0) (1,0,0) (0,0,1)"}, "singular"),
         ({"space_directions": "(1,0,0) (0,1,0)"}, "'space directions' cannot be"),
+        ({**PLACE, "space_origin": "4 5 6"}, "'space origin' cannot be"),
+        ({"type": "half"}, "'type' cannot be 'half'"),
         ({"Sizes": "7 6 5"}, "twice"),
         ({"data_file": "%999999999d 1 7 1"}, "pattern"),
         ({"data_file": "%d 1 9999999999 1"}, "pattern"),

@@ -39,6 +39,39 @@ def test_nibabel_agrees_on_the_geometry(tmp_path, name):
     assert (*volume.shape, volume.frames) == (*header.get_data_shape(), 1)[:4]
     np.testing.assert_allclose(volume.affine, header.get_affine(), atol=1e-4)
     assert not volume.warnings
+    # Our tables of axes are nibabel's too, so the file's own columns are the second opinion.
+    lines = (SHIPPED / name).read_text().splitlines()
+    for row in (line.split() for line in lines if line.strip()[:1].isdigit()):
+        ap, fh, rl = map(float, row[19:22])
+        centre = (*((np.array(volume.shape[:2]) - 1) / 2), int(row[0]) - 1, 1)
+        np.testing.assert_allclose(volume.affine @ centre, (-rl, -ap, fh, 1), atol=0.06)
+
+
+@pytest.mark.parametrize(("code", "sides"), [(1, "LPS"), (2, "PIR"), (3, "LIP")])
+def test_images_are_stored_as_a_radiologist_views_them(tmp_path, code, sides):
+    path = parrec(tmp_path, voxels((5, 6, 1)), np.diag([-1.0, -1, 1, 1]))
+    path.write_text(path.read_text().replace(" 0.5 0 1 0 2 ", f" 0.5 0 {code} 0 2 "))
+    assert "".join(nibabel.aff2axcodes(load(path).affine)) == sides
+
+
+def test_unknown_general_lines_and_comments_in_the_table_do_no_harm(tmp_path):
+    path = parrec(tmp_path, voxels(), oblique())
+    text = path.read_text().replace("Patient name", "New in this release")
+    path.write_text(text.replace("\n3 1 1", "\n# a remark\n3 1 1"))
+    volume = load(path)
+    np.testing.assert_array_equal(volume.voxels(), voxels())
+    assert dict(volume.details.header)["New in this release"] == "Hidden Name"
+
+
+def test_frames_that_lie_elsewhere_are_told(tmp_path):
+    array = voxels((5, 6, 4, 2))
+    moved = parrec(tmp_path, array, oblique() + 9 * np.eye(4, k=3)).read_text().splitlines()
+    path = parrec(tmp_path, array, oblique())
+    pairs = zip(path.read_text().splitlines(), moved, strict=True)
+    path.write_text("\n".join(pair[pair[0][1:6] == " 1 2 "] for pair in pairs))
+    volume = load(path)
+    np.testing.assert_allclose(volume.affine, oblique(), atol=1e-3)
+    assert noted(volume, "different positions")
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # nibabel leaves the REC file open

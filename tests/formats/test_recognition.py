@@ -58,8 +58,17 @@ def test_only_dicom_has_series(tmp_path):
         load(nifti(tmp_path), series=2)
 
 
-def test_opening_a_nifti_imports_no_heavy_library(tmp_path):
-    heavy = {"nibabel", "pydicom", "scipy", "h5py", "tifffile", "PIL", "numba"}
-    code = f"import anyplane, sys; anyplane.load(sys.argv[1]); print({heavy} & set(sys.modules))"
+@pytest.mark.parametrize(
+    ("call", "unused"),
+    [
+        (
+            "list_series",
+            {"nibabel", "pydicom", "scipy", "nrrd", "h5py", "tifffile", "PIL", "numba"},
+        ),
+        ("load", {"scipy.io", "nrrd", "h5py", "tifffile", "numba"}),
+    ],
+)
+def test_telling_the_format_imports_no_library_and_opening_only_its_own(tmp_path, call, unused):
+    code = f"import anyplane, sys; anyplane.{call}(sys.argv[1]); print({unused} & set(sys.modules))"
     command = [sys.executable, "-c", code, nifti(tmp_path, name="a.nii.gz")]
     assert subprocess.check_output(command, text=True).strip() == "set()"

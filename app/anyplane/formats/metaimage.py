@@ -1,4 +1,4 @@
-"""MetaImage (.mha and .mhd), placed as ITK places it."""
+"""MetaImage (.mha and .mhd), placed as ITK places it. No dependency of ours reads it."""
 
 import math
 import re
@@ -127,17 +127,18 @@ def _place(fields: Fields, dimension: int, shape: tuple[int, int, int]) -> Place
     spatial = min(dimension, 3)
     sizes = [*fields.numbers(float, dimension, "ElementSpacing", "ElementSize"), 0.0, 0.0, 0.0][:3]
     spacing = stated_spacing(sizes, shape)
-    origin = [*fields.numbers(float, dimension, "Offset", "Position", "Origin"), 0.0, 0.0, 0.0][:3]
+    origin = [*fields.numbers(float, dimension, "Origin", "Offset", "Position"), 0.0, 0.0, 0.0][:3]
     axes = np.eye(3)
     matrix = fields.numbers(float, dimension**2, "TransformMatrix", "Rotation", "Orientation")
     if matrix:
         axes[:spatial, :spatial] = np.reshape(matrix, (dimension, -1))[:spatial, :spatial].T
-    steps = axes * np.where(np.less(sizes, 0), -1, 1) * (1.0 if spacing is None else spacing)
+    directions = axes * np.where(np.less(sizes, 0), -1, 1)
+    steps = directions * (1.0 if spacing is None else spacing)
     scale = millimetres(fields.text("DistanceUnits")) or 1.0
     affine = affine_of(steps, origin, np.multiply(LPS if spatial == 3 else PICTURE, scale))
 
     letters = fields.text("AnatomicalOrientation").upper()
-    agree = _agree(letters, axes)
+    agree = _agree(letters, directions)
     # VTK knows of no patient, and writes the identity with question marks.
     blank = letters == "???" and (axes == np.eye(3)).all()
     oriented = spatial == 3 and (not blank if matrix else agree is True)

@@ -2,34 +2,32 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from nibabel.freesurfer import mghformat
 
 from anyplane.errors import InputError
 from anyplane.formats.blocks import file_block, head_of
-from anyplane.formats.nifti_header import listed, unpack
-from anyplane.formats.placement import Placement, affine_of, bare_grid, make_volume
+from anyplane.formats.placement import Placement, bare_grid, make_volume
+from anyplane.formats.text_header import spelt_out
 from anyplane.formats.voxels import check_axes, read_voxels
 from anyplane.imaging.volume import Volume
 from anyplane.progress import Progress
 
-_LAYOUT = "version:i4 dims:4i4 type:i4 dof:i4 goodRASFlag:i2 delta:3f4 Mdc:9f4 Pxyz_c:3f4"
-_HEADER_SIZE = 284
-_TYPES = {0: ">u1", 1: ">i4", 3: ">f4", 4: ">i2", 10: ">u2"}
-
 
 def read(path: Path, progress: Progress) -> Volume:
-    if len(head := head_of(path, _HEADER_SIZE)) < _HEADER_SIZE:
+    if len(head := head_of(path, mghformat.DATA_OFFSET)) < mghformat.DATA_OFFSET:
         raise EOFError
-    header = unpack(head, _LAYOUT, ">")
-    if header["type"] not in _TYPES:
-        raise InputError(f"{path}: MGH type {header['type']} is not known. Export it as NIfTI.")
-    sizes = header["dims"]
+    # MGHHeader makes up a position where the file has none, and then sets the flag as if it had.
+    stated = np.frombuffer(head, mghformat.header_dtype, 1)[0]
+    header: Any = mghformat.MGHHeader(stated.tobytes(), check=False)  # type: ignore[no-untyped-call]
+    if (code := int(stated["type"])) not in mghformat.data_type_codes:
+        raise InputError(f"{path}: MGH type {code} is not known. Export it as NIfTI.")
+    sizes = stated["dims"].tolist()
     check_axes(path, sizes, "xyzt")
-    take = file_block(path, np.dtype(_TYPES[header["type"]]), math.prod(sizes), _HEADER_SIZE)
-    place = bare_grid()
-    if header["goodRASFlag"] > 0:
-        steps = np.reshape(header["Mdc"], (3, 3)).T * header["delta"]
-        place = Placement(affine_of(steps, header["Pxyz_c"] - steps @ sizes[:3] / 2))
+    take = file_block(path, header.get_data_dtype(), math.prod(sizes), header.get_data_offset())
+    placed = stated["goodRASFlag"] > 0
+    place = Placement(header.get_affine().astype(np.float64)) if placed else bare_grid()
     voxels = read_voxels(path, take, sizes, "xyzt", progress)
-    return make_volume(path, voxels, place, header=listed(header))
+    return make_volume(path, voxels, place, header=spelt_out(stated))

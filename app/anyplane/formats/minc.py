@@ -1,4 +1,7 @@
-"""MINC 1 and 2: axes by name and in any order, with an intensity scale for each slice."""
+"""MINC 1 and 2: axes by name and in any order, with an intensity scale for each slice.
+
+nibabel's MINC classes know no units, vectors or single slices, and make a missing step 1 mm.
+"""
 
 import math
 from pathlib import Path

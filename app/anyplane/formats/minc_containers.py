@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anyplane.errors import InputError
-from anyplane.formats.blocks import plain_block
+from anyplane.formats import blocks
 from anyplane.formats.limits import MAX_HEADER_BYTES, check_memory
-from anyplane.formats.netcdf import NetCdf
 from anyplane.formats.packed import Unpacker, packing_of
-from anyplane.formats.voxels import Take
-from anyplane.progress import Progress, silent
+from anyplane.formats.voxels import Take, take_from
+from anyplane.progress import Progress
 
 _RANGE_NAMES = ("image-min", "image-max")
 
@@ -44,27 +43,50 @@ def text_of(value: object) -> str:
 
 
 def from_netcdf(path: Path) -> MincImage:
-    file = NetCdf(path)
+    from scipy.io import netcdf_file
+
+    unpacked = _unpacked(path)
+    size = path.stat().st_size if unpacked is None else len(unpacked)
+    mapped = unpacked is None and size >= blocks.READ_WHOLE_BELOW
+    if not mapped:
+        check_memory(path, 3 * size)
+    source = io.FileIO(path) if unpacked is None else io.BytesIO(unpacked)
+    with _Rationed(source, MAX_HEADER_BYTES if mapped else size) as stream:
+        # The arrays outlive the stream, also those that are mapped.
+        file = netcdf_file(stream, mmap=mapped)
     if (image := file.variables.get("image")) is None:
         raise _not_minc(path, "netCDF")
-    dtype = image.dtype
-    sign = text_of(image.attributes.get("signtype", "unsigned" if dtype.itemsize == 1 else ""))
-    if dtype.kind == "i" and sign == "unsigned":
-        dtype = np.dtype(f">u{dtype.itemsize}")
-    ranges = []
-    for bound in filter(None, map(file.variables.get, _RANGE_NAMES)):
-        values = file.block(bound, bound.dtype)(0, math.prod(bound.shape), silent)
-        ranges.append((bound.dimensions, values.reshape(bound.shape)))
-    attributes = {"": file.attributes} | {n: v.attributes for n, v in file.variables.items()}
-    take = file.block(image, dtype)
-    return MincImage(image.dimensions, image.shape, dtype, take, attributes, ranges)
+    # SciPy has no public way to list attributes.
+    attributes = {name: owner._attributes for name, owner in {"": file, **file.variables}.items()}
+    data = image.data
+    sign = text_of(attributes["image"].get("signtype", "unsigned" if data.itemsize == 1 else ""))
+    if data.dtype.kind == "i" and sign == "unsigned":
+        data = data.view(f">u{data.itemsize}")
+    bounds = [file.variables[name] for name in _RANGE_NAMES if name in file.variables]
+    ranges = [(bound.dimensions, bound.data) for bound in bounds]
+    # Variables that share the unlimited dimension take turns in the file.
+    whole = data.flags.c_contiguous
+    take = take_from(data) if whole else _by_index(path, data.shape, data.dtype, data.__getitem__)
+    return MincImage(image.dimensions, data.shape, data.dtype, take, attributes, ranges)
+
+
+class _Rationed(io.BufferedReader):
+    """Gives out no more than `ration` bytes in all: SciPy asks for whatever a header claims."""
+
+    def __init__(self, source: Any, ration: int) -> None:
+        super().__init__(source)
+        self._left = ration
+
+    def read(self, size: int | None = None, /) -> bytes:
+        if size is None or not 0 <= size <= self._left or len(data := super().read(size)) < size:
+            raise EOFError
+        self._left -= len(data)
+        return data
 
 
 def from_hdf5(path: Path) -> MincImage:
-    source: Path | io.BytesIO = path
-    if packing := packing_of(path):
-        stream = Unpacker(path, packing)
-        source = io.BytesIO(stream.read(0, stream.length()).data)
+    unpacked = _unpacked(path)
+    source = path if unpacked is None else io.BytesIO(unpacked)
     with _opened(source) as file:
         if (image := _member(path, file, "image/0/image")) is None:
             raise _not_minc(path, "HDF5")
@@ -81,18 +103,39 @@ def from_hdf5(path: Path) -> MincImage:
                 ranges.append((_dimensions(bound), np.asarray(bound[()])))
         if image.size and not image.id.get_storage_size():
             raise InputError(f"{path}: its voxels were never written. Export it again.")
-        offset = None if packing else image.id.get_offset()
+        offset = image.id.get_offset() if source is path else None
         dimensions = _dimensions(image)
+
+    def part(index: tuple[Any, ...]) -> Any:
+        with _opened(source) as file:
+            return _member(path, file, "image/0/image")[index]
+
+    if offset is None:
+        take = _by_index(path, shape, dtype, part)
+    else:
+        take = blocks.plain_block(path, dtype, math.prod(shape), offset)
+    return MincImage(dimensions, shape, dtype, take, attributes, ranges)
+
+
+def _unpacked(path: Path) -> bytes | None:
+    """All of a packed file, since both libraries jump about in it; None if it is not packed."""
+    if (packing := packing_of(path)) is None:
+        return None
+    stream = Unpacker(path, packing)
+    return stream.read(0, stream.length()).tobytes()
+
+
+def _by_index(
+    path: Path, shape: tuple[int, ...], dtype: np.dtype[Any], part: Callable[[Any], Any]
+) -> Take:
+    """For an image that is no single run of bytes. `part` takes indices along the slowest axes."""
 
     def take(first: int, count: int, progress: Progress) -> NDArray[Any]:
         check_memory(path, count * dtype.itemsize)
         outer = next(n for n in range(len(shape) + 1) if math.prod(shape[n:]) == count)
-        index = np.unravel_index(first // count, shape[:outer]) if outer else ()
-        with _opened(source) as file:
-            return np.ravel(_member(path, file, "image/0/image")[index])
+        return np.ravel(part(np.unravel_index(first // count, shape[:outer]) if outer else ()))
 
-    block = take if offset is None else plain_block(path, dtype, math.prod(shape), offset)
-    return MincImage(dimensions, shape, dtype, block, attributes, ranges)
+    return take
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""PGM and PPM pictures. Pillow would stretch 12-bit values to 16 bits, so they are read here."""
+"""PGM and PPM pictures. Pillow would stretch 12-bit grey to 16 bits, and cut colour to 8."""
 
 import math
 import re

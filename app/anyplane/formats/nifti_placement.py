@@ -1,39 +1,58 @@
-"""The several ways in which a NIfTI or Analyze header can place its voxels."""
+"""The several ways in which a NIfTI or Analyze header can place its voxels.
+
+nibabel's own choice never compares the qform with the sform, and invents a side if both are unset.
+"""
 
 import itertools
-import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from anyplane.errors import InputError
 from anyplane.formats.limits import MAX_HEADER_BYTES, reading
-from anyplane.formats.nifti_header import UNCALIBRATED_MARK, UNORIENTED_MARK, Header
-from anyplane.formats.placement import Placement, affine_of, bare_grid, millimetres, stated_spacing
+from anyplane.formats.nifti_writer import UNCALIBRATED_MARK, UNORIENTED_MARK
+from anyplane.formats.placement import (
+    MOVING_FRAMES,
+    Placement,
+    affine_of,
+    bare_grid,
+    millimetres,
+    stated_spacing,
+)
+from anyplane.formats.text_header import field_text
 from anyplane.imaging.arrays import Floats, transform
 
+Header = Any
+"""One of nibabel's header classes, which carry no type annotations."""
 Shape = tuple[int, int, int]
+
 _UNITS = {1: 1000.0, 2: 1.0, 3: 0.001}
+_NEGATIVE_SIZE = (
+    "The file gives a negative voxel size, which its qform does not allow. The sign is ignored; "
+    "check left and right."
+)
 
 
 def place_nifti(path: Path, header: Header, shape: Shape) -> Placement:
     """By the sform, else the qform, else the voxel size alone."""
-    unit = _UNITS.get(header["xyzt_units"] & 7)
+    unit = _UNITS.get(int(header["xyzt_units"]) & 7)
     scale = unit or 1.0
     spacing = stated_spacing(header["pixdim"][1:4], shape)
-    rows = np.array([header["srow_x"], header["srow_y"], header["srow_z"]])
-    sform = affine_of(rows[:, :3], rows[:, 3], scale)
+    sform = _scaled(header.get_sform(), scale)
     qform = _qform(header, spacing, scale) if header["qform_code"] > 0 else None
-    in_pixels = header["intent_name"] == UNCALIBRATED_MARK
+    mark = field_text(header["intent_name"])
+    in_pixels = mark == UNCALIBRATED_MARK
 
     if header["sform_code"] > 0:
         place = Placement(sform, calibrated=not in_pixels)
         return place if qform is None else place.noting(*_disagreement(sform, qform, shape))
     if qform is not None:
-        return Placement(qform, calibrated=spacing is not None)
+        place = Placement(qform, calibrated=spacing is not None)
+        return place.noting(_NEGATIVE_SIZE) if (header["pixdim"][1:4] < 0).any() else place
     if header["qform_code"] > 0:
         raise InputError(f"{path}: its qform is not a rotation. Export it again.")
-    if in_pixels or header["intent_name"] == UNORIENTED_MARK:
+    if in_pixels or mark == UNORIENTED_MARK:
         return Placement(sform, oriented=False, calibrated=not in_pixels)
     # Ones without a unit are what a writer leaves when it was told nothing.
     if spacing is None or (unit is None and (spacing == 1).all()):
@@ -42,20 +61,19 @@ def place_nifti(path: Path, header: Header, shape: Shape) -> Placement:
 
 
 def _qform(header: Header, spacing: Floats | None, scale: float) -> Floats | None:
-    vector = np.array(header["quatern"])
-    if not (square := float(vector @ vector)) < 1.001:
+    """None if the quaternion is no rotation. What the reference library lets pass, passes."""
+    square = sum(float(header[f"quatern_{part}"]) ** 2 for part in "bcd")
+    if not square < 1.001:
         return None
-    if 1 - square < 1e-7:
-        a, vector = 0.0, vector / math.sqrt(square)
-    else:
-        a = math.sqrt(1 - square)
-    b, c, d = vector
-    turn = np.array([[0, -d, c], [d, 0, -b], [-c, b, 0]])
-    rotation = np.eye(3) + 2 * a * turn + 2 * turn @ turn
-    rotation[:, 2] *= -1 if header["pixdim"][0] < 0 else 1
-    if spacing is None:
-        return affine_of(rotation, header["qoffset"])
-    return affine_of(rotation * spacing, header["qoffset"], scale)
+    header = header.copy()
+    header.quaternion_threshold = 0.002 if square > 1 else 1e-7
+    header["pixdim"][0] = -1 if header["pixdim"][0] < 0 else 1
+    header["pixdim"][1:4] = 1 if spacing is None else spacing
+    return _scaled(header.get_qform(), 1 if spacing is None else scale)
+
+
+def _scaled(affine: Floats, scale: float) -> Floats:
+    return affine_of(affine[:3, :3], affine[:3, 3], scale)
 
 
 def _disagreement(sform: Floats, qform: Floats, shape: Shape) -> list[str]:
@@ -72,11 +90,11 @@ def _disagreement(sform: Floats, qform: Floats, shape: Shape) -> list[str]:
 def place_analyze(header: Header, shape: Shape, matrix_file: Path | None) -> Placement:
     """As SPM does. Only its .mat file can say which side is left."""
     spacing = stated_spacing(header["pixdim"][1:4], shape)
-    steps = np.ones(3) if spacing is None else spacing * (millimetres(header["vox_units"]) or 1)
-    origin, sizes = np.array(header["origin"][:3]), np.array(shape)
-    plausible = origin.any() and ((origin > -sizes) & (origin < 2 * sizes)).all()
-    centre = origin - 1 if plausible else (sizes - 1) / 2
-    affine = affine_of(np.diag(steps), -centre * steps, (-1, 1, 1))
+    unit = millimetres(field_text(header["vox_units"])) or 1
+    header = header.copy()
+    header["dim"][1:4] = shape
+    header["pixdim"][1:4] = 1 if spacing is None else spacing * unit
+    affine = header.get_origin_affine() + 0.0
     place = Placement(affine, oriented=False, calibrated=spacing is not None)
     if matrix_file is None:
         return place
@@ -87,6 +105,7 @@ def place_analyze(header: Header, shape: Shape, matrix_file: Path | None) -> Pla
 
 
 def _spm_matrix(path: Path) -> Placement:
+    """nibabel reads this file only along with the image, and does not tell `mat` from `M`."""
     from scipy.io import loadmat
 
     with reading(path, strict=True), path.open("rb") as file:
@@ -95,6 +114,8 @@ def _spm_matrix(path: Path) -> Placement:
         found = loadmat(file, variable_names=["mat", "M"])
         # The older M leaves out the left-right flip, which was a setting of each site.
         sided = "mat" in found
-        matrix = np.asarray(found["mat" if sided else "M"], np.float64).reshape(4, 4, -1)[..., 0]
-        first_voxel = transform(matrix, (1, 1, 1))
-        return Placement(affine_of(matrix[:3, :3], first_voxel, 1 if sided else (-1, 1, 1)), sided)
+        matrices = np.asarray(found["mat" if sided else "M"], np.float64).reshape(4, 4, -1)
+        first = matrices[..., 0]
+        affine = affine_of(first[:3, :3], transform(first, (1, 1, 1)), 1 if sided else (-1, 1, 1))
+    place = Placement(affine, sided)
+    return place if np.allclose(matrices.T, first.T, atol=0.01) else place.noting(MOVING_FRAMES)

@@ -11,9 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from anyplane.errors import OutputError
 from anyplane.formats.atomic import atomic_path
-from anyplane.formats.nifti_header import UNCALIBRATED_MARK, UNORIENTED_MARK
 from anyplane.imaging.arrays import Floats
 from anyplane.imaging.details import Details
+
+UNORIENTED_MARK = "anyplane grid 1"
+"""The intent name of a file whose sform, though its code is 0, holds the grid it was made on."""
+UNCALIBRATED_MARK = "anyplane pixel 1"
+"""The same for a grid measured in pixels."""
 
 
 def write_nifti(

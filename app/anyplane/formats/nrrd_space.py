@@ -1,11 +1,12 @@
 """What the axes of a NRRD mean, and where they point."""
 
 import math
-import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from anyplane.formats.nrrd_header import NrrdHeader
 from anyplane.formats.placement import (
     LPS,
     PICTURE,
@@ -14,7 +15,6 @@ from anyplane.formats.placement import (
     millimetres,
     stated_spacing,
 )
-from anyplane.formats.text_header import Fields
 from anyplane.formats.voxels import component_role
 from anyplane.imaging.arrays import Floats
 
@@ -27,15 +27,13 @@ _COLOURS = {"rgb-color": 3, "3-color": 3, "rgba-color": 4, "4-color": 4}
 _MAYBE_SPACE = ("domain", "space", "none", "???")
 
 
-def axis_roles(fields: Fields, sizes: list[int], dtype: np.dtype[Any]) -> str:
+def axis_roles(fields: NrrdHeader, sizes: list[int], dtype: np.dtype[Any]) -> str:
     """A role for each axis, as `read_voxels` takes them."""
-    kinds = fields.text("kinds").lower().split() or ["none"] * len(sizes)
-    if len(kinds) != len(sizes):
-        raise fields.unusable("kinds")
+    kinds = fields.items("kinds", len(sizes)) or ["none"] * len(sizes)
     spatial = [kind in _MAYBE_SPACE for kind in kinds]
-    if directions := _vectors(fields, "space directions", len(sizes)):
+    if directions := _directions(fields, len(sizes)):
         spatial = [step is not None for step in directions]
-    elif sum(spatial) > 3 and (spacings := fields.numbers(float, len(sizes), "spacings")):
+    elif sum(spatial) > 3 and (spacings := fields.items("spacings", len(sizes))):
         spatial[0] &= not math.isnan(spacings[0]) or math.isnan(spacings[1])
     # Of more than three, the ones that lead through time rather than space are frames.
     if directions and sum(spatial) > 3:
@@ -57,23 +55,23 @@ def axis_roles(fields: Fields, sizes: list[int], dtype: np.dtype[Any]) -> str:
     return roles
 
 
-def place_nrrd(fields: Fields, roles: str, shape: tuple[int, int, int]) -> Placement:
+def place_nrrd(fields: NrrdHeader, roles: str, shape: tuple[int, int, int]) -> Placement:
     axes = [index for index, role in enumerate(roles) if role in "xyz"]
     signs = _PATIENT_SPACES.get(fields.text("space").lower().removesuffix("-time"))
     steps, origin = np.zeros((3, 3)), np.zeros(3)
-    if directions := _vectors(fields, "space directions", len(roles)):
+    if directions := _directions(fields, len(roles)):
         steps[:, : len(axes)] = np.transpose([directions[axis] for axis in axes])
-        if (stated := next(iter(_vectors(fields, "space origin", 1)), None)) is not None:
-            origin = np.nan_to_num(stated, nan=0.0)
-        units, calibrated = _quoted(fields.text("space units"))[:3], True
+        if fields.text("space origin").lower() != "none":
+            origin = np.nan_to_num(_in_space(fields.items("space origin")), nan=0.0)
+        units, calibrated = fields.items("space units")[:3], True
     else:
         signs = None
-        spacings = fields.numbers(float, len(roles), "spacings") or [math.nan] * len(roles)
+        spacings = fields.items("spacings", len(roles)) or [math.nan] * len(roles)
         sizes = [spacings[axis] for axis in axes] + [math.nan] * (3 - len(axes))
         spacing = stated_spacing(sizes, shape)
         calibrated = spacing is not None
         steps = np.diag(np.where(np.less(sizes, 0), -1, 1) * (1.0 if spacing is None else spacing))
-        named = _quoted(fields.text("units"))
+        named = fields.items("units")
         units = [named[axis] for axis in axes] if calibrated and len(named) == len(roles) else []
     scales = [millimetres(unit or "mm") for unit in units] or [1.0]
     scales += scales[-1:] * (3 - len(scales))
@@ -83,25 +81,14 @@ def place_nrrd(fields: Fields, roles: str, shape: tuple[int, int, int]) -> Place
     return Placement(affine, signs is not None, calibrated and None not in scales)
 
 
-def _vectors(fields: Fields, name: str, count: int) -> list[Floats | None]:
-    """The spatial part of each vector; None for an axis that has none."""
-    words = re.findall(r"\([^()]*\)|[^\s()]+", fields.text(name))
-    vectors: list[Floats | None] = []
-    try:
-        for word in words:
-            parts = (
-                [] if word.lower() == "none" else [float(x) for x in word.strip("()").split(",")]
-            )
-            if len(parts) > 4 or (parts and not word.startswith("(")):
-                raise ValueError
-            stated = not all(map(math.isnan, parts))
-            vectors.append(np.array([*parts, 0.0, 0.0][:3]) if stated else None)
-    except ValueError:
-        raise fields.unusable(name) from None
-    if fields.text(name) and len(vectors) != count:
-        raise fields.unusable(name)
-    return vectors
+def _directions(fields: NrrdHeader, count: int) -> list[Floats | None]:
+    """The step along each axis; None for an axis that has none."""
+    steps = fields.items("space directions", count)
+    if any(len(step) > 4 for step in steps):
+        raise fields.unusable("space directions")
+    return [None if np.isnan(step).all() else _in_space(step) for step in steps]
 
 
-def _quoted(text: str) -> list[str]:
-    return re.findall(r'"([^"]*)"', text) or text.split()
+def _in_space(vector: Iterable[float]) -> Floats:
+    """Without the part along time, or with zeros for the parts that a flat space lacks."""
+    return np.array([*vector, 0.0, 0.0, 0.0][:3])

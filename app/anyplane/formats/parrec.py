@@ -1,11 +1,14 @@
-"""Philips PAR/REC, versions 4 to 4.2, with the values that the scanner displays."""
+"""Philips PAR/REC, versions 4 to 4.2, with the values that the scanner displays.
 
-import re
+nibabel reads the table of images only: it fails on any general line that it does not know.
+"""
+
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from nibabel import parrec
 from numpy.typing import NDArray
 
 from anyplane.errors import InputError
@@ -18,8 +21,6 @@ from anyplane.formats.text_header import Fields, header_lines
 from anyplane.formats.voxels import read_voxels
 from anyplane.imaging.volume import Volume
 from anyplane.progress import Progress, silent, tracked
-
-_COLUMNS = {"V4": 41, "V4.1": 48, "V4.2": 49}
 
 
 def read(path: Path, progress: Progress) -> Volume:
@@ -72,30 +73,31 @@ def read(path: Path, progress: Progress) -> Volume:
 
 def _parse(path: Path) -> tuple[list[tuple[str, str]], list[Image], bool]:
     """The general information, the table of images, and whether the closing line is there."""
-    pairs, images, version, ended = [], [], "", False
-    for number, (line, _) in enumerate(header_lines(path), 1):
+    pairs, table, version, ended = [], [], "", False
+    for line, _ in header_lines(path):
         if line.startswith("#"):
             ended = ended or "END OF DATA DESCRIPTION" in line
             if "image export tool" in line:
                 version = line.split()[-1]
         elif line.startswith("."):
             name, _, value = line[1:].partition(":")
-            pairs.append((re.sub(r"\s+", " ", name).strip(), value.strip()))
+            pairs.append((" ".join(name.split()), value.strip()))
         elif line and not ended:
-            if version not in _COLUMNS:
-                raise InputError(
-                    f"{path}: PAR version {version[:12] or 'unknown'} cannot be read. "
-                    "Export it as version 4, or as DICOM."
-                )
-            try:
-                images.append(Image.of(line.split(), _COLUMNS[version]))
-            except ValueError:
-                raise InputError(
-                    f"{path}: line {number} is damaged or cut off. Copy or export it again."
-                ) from None
-    if not images:
+            table.append(line)
+    if not table:
         raise InputError(f"{path}: it lists no images. Copy or export it again.")
-    return pairs, images, ended
+    if version not in parrec.supported_versions:
+        raise InputError(
+            f"{path}: PAR version {version[:12] or 'unknown'} cannot be read. "
+            "Export it as version 4, or as DICOM."
+        )
+    try:
+        _, rows = parrec.parse_PAR_header([f"# image export tool {version}", *table])  # type: ignore[no-untyped-call]
+        return pairs, [Image.of(row) for row in rows], ended
+    except (parrec.PARRECError, ValueError, IndexError, OverflowError):
+        raise InputError(
+            f"{path}: a line in its table of images is damaged or cut off. Copy or export it again."
+        ) from None
 
 
 def _whole_frames(path: Path, stack: list[Image]) -> tuple[list[list[Image]], int]:
@@ -110,6 +112,5 @@ def _whole_frames(path: Path, stack: list[Image]) -> tuple[list[list[Image]], in
     whole = [frame for frame in frames.values() if len(frame) == slices]
     if not whole:
         raise InputError(f"{path}: none of its frames has all the slices. Export it again.")
-    return [sorted(frame, key=lambda image: image.slice) for frame in whole], len(frames) - len(
-        whole
-    )
+    ordered = [sorted(frame, key=lambda image: image.slice) for frame in whole]
+    return ordered, len(frames) - len(whole)

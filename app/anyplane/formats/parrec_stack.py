@@ -1,23 +1,26 @@
-"""Where the images of a PAR file lie. Philips counts along posterior, superior and left."""
+"""Where the images of a PAR file lie. Philips counts along posterior, superior and left.
 
-import math
+nibabel's affine ignores the slices' own positions, so it misplaces surveys and reversed stacks.
+"""
+
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from nibabel.eulerangles import euler2mat
+from nibabel.parrec import ACQ_TO_PSL, PSL_TO_RAS, slice_orientation_codes
 
 from anyplane.errors import InputError
-from anyplane.formats.placement import Placement, affine_of
+from anyplane.formats.placement import MOVING_FRAMES, Placement, affine_of
 from anyplane.formats.text_header import Fields
 from anyplane.imaging.arrays import Floats
 
-_TO_RAS = np.array([[0, 0, -1], [-1, 0, 0], [0, 1, 0]])
-# Where columns, rows and slices run before any angulation: transverse, sagittal and coronal.
-_AXES = {
-    1: np.transpose([(0, 0, 1), (1, 0, 0), (0, 1, 0)]),
-    2: np.transpose([(1, 0, 0), (0, -1, 0), (0, 0, -1)]),
-    3: np.transpose([(0, 0, 1), (0, -1, 0), (1, 0, 0)]),
-}
+_AXES = {code: ACQ_TO_PSL[str(slice_orientation_codes.label[code])][:3, :3] for code in (1, 2, 3)}
+"""Where columns, rows and slices run before any angulation, by slice orientation."""
+_FRAME_COLUMNS = (
+    *("echo number", "dynamic scan number", "cardiac phase number", "image_type_mr"),
+    *("scanning sequence", "diffusion b value number", "gradient orientation number", "label type"),
+)
 _ROUNDING = 0.05
 """More than the table's two decimals can account for, in mm or degrees."""
 
@@ -28,8 +31,8 @@ class Image:
 
     slice: int
     dynamic: int
-    contrast: tuple[str, ...]
-    """Echo, dynamic, phase, type, sequence, b value, gradient and label: what makes a frame."""
+    contrast: tuple[int, ...]
+    """What tells its frame from the others."""
     index: int
     bits: int
     size: tuple[int, int]
@@ -41,39 +44,43 @@ class Image:
     spacing: tuple[float, float, float]
 
     @classmethod
-    def of(cls, words: list[str], columns: int) -> Self:
-        values = [float(word) for word in words[:30]]
-        if len(words) < columns or not all(map(math.isfinite, values[:13] + values[14:])):
-            raise ValueError
-        if values[25] not in _AXES:
-            raise ValueError
-        return cls(
-            slice=int(words[0]),
-            dynamic=int(words[2]),
-            contrast=(*words[1:6], *words[:columns][41:43], *words[:columns][48:]),
-            index=int(words[6]),
-            bits=int(words[7]),
-            size=(int(words[9]), int(words[10])),
-            scale=(values[12], values[11]),
-            window=(values[14], values[15]),
-            angles=tuple(values[16:19]),
-            centre=tuple(values[19:22]),
-            orientation=int(words[25]),
-            spacing=(values[28], values[29], values[22] + values[23]),
+    def of(cls, row: Any) -> Self:
+        """From a row of nibabel's table."""
+        named = {name: row[name].tolist() for name in row.dtype.names}
+        image = cls(
+            slice=named["slice number"],
+            dynamic=named["dynamic scan number"],
+            contrast=tuple(named.get(name, 0) for name in _FRAME_COLUMNS),
+            index=named["index in REC file"],
+            bits=named["image pixel size"],
+            size=tuple(named["recon resolution"]),
+            scale=(named["rescale slope"], named["rescale intercept"]),
+            window=(named["window center"], named["window width"]),
+            angles=tuple(named["image angulation"]),
+            centre=tuple(named["image offcentre"]),
+            orientation=named["slice orientation"],
+            spacing=(*named["pixel spacing"], named["slice thickness"] + named["slice gap"]),
         )
+        numbers = (*image.scale, *image.window, *image.pose)
+        if image.orientation not in _AXES or not np.isfinite(numbers).all():
+            raise ValueError
+        return image
+
+    @property
+    def pose(self) -> tuple[float, ...]:
+        return (self.orientation, *self.angles, *self.centre, *self.spacing)
 
 
 def choose_stack(fields: Fields, images: list[Image]) -> tuple[list[Image], Placement]:
     """The images of the longest even stack of slices, and its place."""
     slices = sorted({image.slice: image for image in reversed(images)}.values(), key=_number)
     (planned,) = fields.numbers(int, 1, "Max. number of slices/locations") or [len(slices)]
-    if [image.slice for image in slices] != list(range(1, len(slices) + 1)) or len(
-        slices
-    ) < planned:
+    if len(slices) < planned or any(image.slice != n for n, image in enumerate(slices, 1)):
         raise InputError(f"{fields.path}: some of its slices are missing. Export it again.")
     # Some 3-D scans give every slice the centre of the whole slab.
     located = len({image.centre for image in slices}) > 1 or len(slices) == 1
-    notices = []
+    drift = np.subtract([at.pose for at in images], [slices[at.slice - 1].pose for at in images])
+    notices = [MOVING_FRAMES] if np.abs(drift).max() > _ROUNDING else []
     if located and (orientation := _true_orientation(slices)) != slices[0].orientation:
         slices = [replace(image, orientation=orientation) for image in slices]
         notices.append(
@@ -109,7 +116,7 @@ def choose_stack(fields: Fields, images: list[Image]) -> tuple[list[Image], Plac
     if (centres[-1] - centres[0]) @ steps[:, 2] < 0:
         steps[:, 2] *= -1
     origin = middle - steps @ (np.array([*first.size, len(stack)]) - 1) / 2
-    place = Placement(affine_of(_TO_RAS @ steps, _TO_RAS @ origin), notices=tuple(notices))
+    place = Placement(PSL_TO_RAS @ affine_of(steps, origin), notices=tuple(notices))
     return [image for image in images if first.slice <= image.slice <= stack[-1].slice], place
 
 
@@ -141,13 +148,8 @@ def _general(fields: Fields, name: str) -> Floats:
 
 def _rotation(degrees: Floats) -> Floats:
     """About the foot-head axis first, then anterior-posterior, then right-left."""
-    rotation = np.eye(3)
-    for axis in (1, 0, 2):
-        turn = np.cross(np.eye(3), np.eye(3)[axis])
-        angle = math.radians(degrees[axis])
-        rotation = (
-            np.eye(3) + math.sin(angle) * turn + (1 - math.cos(angle)) * turn @ turn
-        ) @ rotation
+    ap, fh, rl = np.radians(degrees)
+    rotation: Floats = euler2mat(z=rl) @ euler2mat(x=ap, y=fh)  # type: ignore[no-untyped-call]
     return rotation
 
 

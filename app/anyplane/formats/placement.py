@@ -15,6 +15,7 @@ from anyplane.imaging.volume import Volume
 
 NO_ORIENTATION = "The file does not say which side is left or right, so no letters are shown."
 NO_SPACING = "The file gives no voxel size, so lengths are in pixels, not millimetres."
+MOVING_FRAMES = "The file gives its frames different positions. All are shown at that of the first."
 
 LPS = (-1, -1, 1)
 """The signs that turn ITK's and DICOM's coordinates into RAS+."""

@@ -1,9 +1,12 @@
-"""Headers written as lines of text, as any editor may have saved them."""
+"""Headers as text: the lines that any editor may have saved, and binary fields spelt out."""
 
 import codecs
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from anyplane.errors import InputError
 from anyplane.formats.limits import MAX_HEADER_BYTES
@@ -75,6 +78,22 @@ class Fields:
         return InputError(
             f"{self.path}: '{name}' cannot be {self.text(name)[:80]!r}. Check the header."
         )
+
+
+def spelt_out(record: NDArray[Any]) -> tuple[tuple[str, str], ...]:
+    """The fields of a binary header that are not blank, for the details panel."""
+    pairs = ((name, field_text(record[name])) for name in record.dtype.names or ())
+    return tuple((name, text) for name, text in pairs if text)
+
+
+def field_text(field: NDArray[Any]) -> str:
+    r"""
+    >>> field_text(np.array(b"mm\0left over")), field_text(np.float32([0.1, 2]))
+    ('mm', '0.1 2')
+    """
+    if field.dtype.kind == "S":
+        return bytes(field.item()).split(b"\0")[0].decode("latin-1").strip()
+    return " ".join(format(x, ".7g" if field.dtype.kind == "f" else "") for x in np.ravel(field))
 
 
 def _key(name: str) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from anyplane.errors import InputError
 from anyplane.formats.limits import check_memory, check_shape, reading
 from anyplane.imaging.volume import Frames
-from anyplane.progress import Progress, silent
+from anyplane.progress import Progress, silent, tracked
 
 Take = Callable[[int, int, Progress], NDArray[Any]]
 """Gives `count` of a file's numbers from number `first` on, as a flat array."""
@@ -85,7 +85,8 @@ def read_voxels(
         return _in_order(picked, slab_roles.replace("t", ""))
 
     raw = stored(0, progress)
-    first = _real(path, raw, roles)
+    # A mapped file is read only now, while it is copied; any other has told its progress already.
+    first = _real(path, raw, roles, silent if raw.flags.writeable else progress)
     notices: tuple[str, ...] = ()
     if "i" in roles or raw.dtype.kind == "c":
         notices = (COMPLEX,)
@@ -96,7 +97,7 @@ def read_voxels(
 
     def read(frame: int) -> NDArray[Any]:
         with reading(path):
-            return _real(path, stored(frame, silent), roles) if frame else first
+            return _real(path, stored(frame, silent), roles, silent) if frame else first
 
     i, j, k = first.shape
     return Voxels(Frames((i, j, k), count, read), notices)
@@ -109,7 +110,7 @@ def _in_order(array: NDArray[Any], roles: str) -> NDArray[Any]:
     return array.transpose([roles.index(role) for role in "xyzci" if role in roles])
 
 
-def _real(path: Path, array: NDArray[Any], roles: str) -> NDArray[Any]:
+def _real(path: Path, array: NDArray[Any], roles: str, progress: Progress) -> NDArray[Any]:
     """A view where the numbers can be used as they lie, which keeps a mapped file mapped."""
     if array.dtype.kind not in "buifc":
         raise InputError(f"{path}: it holds {array.dtype}, not numbers. Export it as an image.")
@@ -129,7 +130,8 @@ def _real(path: Path, array: NDArray[Any], roles: str) -> NDArray[Any]:
     # Converted slice by slice, in the file's order, so that the temporary arrays stay small.
     backwards = abs(array.strides[0]) > abs(array.strides[2]) and array.shape[2] > 1
     result = np.empty(array.shape[:3], dtype, order="C" if backwards else "F")
-    for index in range(array.shape[0 if backwards else 2]):
+    slices = array.shape[0 if backwards else 2]
+    for index in tracked(range(slices), slices, progress):
         where = np.s_[index] if backwards else np.s_[:, :, index]
         result[where] = convert(array[where])
     return result
