@@ -80,6 +80,10 @@ class RawDialog(Dialog):
         self.column.addWidget(plain_label(question, wrap=True))
         self.column.addLayout(beside)
         self.column.addWidget(self.verdict)
+        if video:
+            for control in (*self.sizes[:2], self.dtype, self.offset):
+                control.edited.connect(self._take_all_frames)
+            self._take_all_frames()
         for edited in (self.dtype.edited, self.order.edited, self.offset.edited):
             edited.connect(self._check)
         for field in self.sizes:
@@ -97,6 +101,11 @@ class RawDialog(Dialog):
             round(self.offset.value()),
             spacing if self.spaced.isChecked() else None,
         )
+
+    def _take_all_frames(self) -> None:
+        layout = self.raw_layout()
+        each = layout.shape[0] * layout.shape[1] * layout.stored_type.itemsize
+        self.sizes[2].show_value(max(1, (self._size - layout.offset) // each))
 
     def _check(self) -> None:
         layout, path = self.raw_layout(), self._path

@@ -1,0 +1,46 @@
+"""`anyplane nuc calibrate`: a table from uniform frames."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from anyplane.cli.console import progress_bar, show_notices
+from anyplane.cli.nuc_options import add_flat_arguments, flats_from, footage_at
+from anyplane.cli.source_options import add_raw_arguments
+from anyplane.formats.sequences import write_table
+from anyplane.nuc.frames import size_text
+from anyplane.state.infrared import TableOrigin
+from anyplane.state.infrared_board import DEFECT_COLORS
+from anyplane.state.infrared_material import make_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        metavar="FOLDER",
+        help="holds a folder or files for each substrate temperature, named like -20C, m10 or 20.5",
+    )
+    add_flat_arguments(source)
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="TABLE.npz")
+    add_raw_arguments(parser, video=True)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    origin = flats_from(arguments)
+    if arguments.folder:
+        origin = TableOrigin("temperatures", (footage_at(arguments.folder, arguments),))
+    with progress_bar("Calibrating") as progress:
+        made = make_table(origin, progress)
+    assert made is not None
+    show_notices(made.warnings)
+    table = made.table
+    write_table(arguments.output, table, made.files, made.simulated)
+    print(f"detector      {size_text(table.shape)}{' (simulated)' if made.simulated else ''}")
+    if table.temperatures:
+        print(f"temperatures  {', '.join(f'{degrees:g}' for degrees in table.temperatures)} °C")
+    counts = (f"{np.sum(table.defects == k)} {name}" for k, (name, _) in DEFECT_COLORS.items())
+    print(f"bad pixels    {', '.join(counts)}")

@@ -1,0 +1,56 @@
+"""What the `anyplane nuc` steps share."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+from anyplane.cli.source_options import layout_from
+from anyplane.errors import InputError, OutputError
+from anyplane.formats.atomic import refuse_inputs
+from anyplane.formats.sequences.folder import entries_of
+from anyplane.formats.sequences.kinds import kind_of
+from anyplane.formats.sequences.opening import split_variable
+from anyplane.state.infrared import Footage, TableOrigin
+
+
+def add_flat_arguments(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--shutter", type=Path, metavar="PATH", help="one-point: frames of the closed shutter"
+    )
+    group.add_argument(
+        "--flats",
+        type=Path,
+        nargs=2,
+        metavar=("COLD", "HOT"),
+        help="two-point: frames of a cold and of a hot uniform scene",
+    )
+
+
+def flats_from(arguments: argparse.Namespace) -> TableOrigin:
+    paths = [arguments.shutter] if arguments.shutter else arguments.flats or []
+    # The raw options are for the headerless ones among the files of a command.
+    files = tuple(footage_at(path, arguments, _is_headerless(path)) for path in paths)
+    return TableOrigin(("none", "shutter", "flats")[len(files)], files)
+
+
+def footage_at(path: Path, arguments: argparse.Namespace, raw: bool = True) -> Footage:
+    path, variable = split_variable(path)
+    layout = layout_from(arguments) if raw else None
+    return Footage(str(path), layout.to_json() if layout else None, variable)
+
+
+def check_targets(targets: Iterable[Path | None], inputs: Iterable[Path]) -> None:
+    """Refuse now what would otherwise fail after the long work."""
+    given, sources = [target for target in targets if target], tuple(inputs)
+    for number, target in enumerate(given):
+        refuse_inputs(target, sources)
+        if not target.absolute().parent.is_dir():
+            raise OutputError(f"{target}: its folder does not exist. Choose another place.")
+        if target.resolve() in (earlier.resolve() for earlier in given[:number]):
+            raise InputError(f"{target}: it is named for two outputs. Give each its own name.")
+
+
+def _is_headerless(path: Path) -> bool:
+    path = split_variable(path)[0]
+    files = entries_of(path) if path.is_dir() else [path]
+    return any(kind_of(file) == "raw" for file in files[:4] if file.is_file())

@@ -1,0 +1,172 @@
+"""The pictures and curves for one infrared state. The window and every export show these."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anyplane.imaging.arrays import Argb, Floats
+from anyplane.imaging.palettes import palette
+from anyplane.nuc.bad_pixels import Defect
+from anyplane.nuc.corrector import Corrector
+from anyplane.nuc.frames import KnownTruth
+from anyplane.nuc.timeline import measure
+from anyplane.progress import Progress, silent
+from anyplane.state.infrared import InfraredState, Palette
+from anyplane.state.infrared_player import Outcome, Player, methods_shown
+
+TITLES = {
+    "raw": "Raw",
+    "table": "Table",
+    "nn": "Neural network",
+    "combined": "Combined",
+    "adaptive": "Adaptive",
+}
+DEFECT_COLORS = {
+    Defect.DEAD: ("dead", 0xFF4CB4F5),
+    Defect.HOT: ("hot", 0xFFFF6B57),
+    Defect.STUCK: ("stuck", 0xFFF0C25A),
+    Defect.NAN: ("NaN", 0xFFD59CFF),
+}
+_GOOD_PIXEL = 0xFF202226
+_SAMPLED_PIXELS = 20_000
+
+Limits = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    title: str
+    values: NDArray[Any] | None
+    colors: Argb | None
+    caption: str = ""
+    """What was measured, or why there is no picture."""
+    legend: tuple[tuple[str, int], ...] = ()
+
+    def reading(self, row: int, column: int) -> str:
+        if self.values is None:
+            return "none"
+        value = self.values[row, column]
+        if self.legend:
+            return DEFECT_COLORS[Defect(value)][0] if value else "no"
+        return f"{value:.6g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    index: int
+    count: int
+    shape: tuple[int, int]
+    simulated: bool
+    panels: tuple[Panel, ...]
+    limits: Limits
+    colors: Argb
+    """The palette between the limits."""
+    curves: Mapping[str, Floats] = field(default_factory=dict)
+    """For "raw" and each method, a row of metrics for each frame measured so far."""
+    values: Mapping[str, float] = field(default_factory=dict)
+    """μ, K, λ and T as they are in use."""
+    interval: tuple[float, float] | None = None
+    fault: str = ""
+
+
+def make_board(player: Player, state: InfraredState, progress: Progress = silent) -> Board:
+    source, display = player.source, state.display
+    index = min(max(state.frame, 0), len(source) - 1)
+    outcomes = player.seek(methods_shown(state), state.tuning, index, progress)
+    chosen, raw = outcomes[state.tuning.method], source[index]
+    limits = display.limits or usual_range(chosen.moment.corrected if chosen.moment else raw)
+    colors = palette_colors(display.palette)
+
+    def picture(title: str, values: NDArray[Any], caption: str = "") -> Panel:
+        return Panel(title, values, coloured(values, limits, colors), caption)
+
+    def result(method: str, outcome: Outcome) -> Panel:
+        if outcome.moment is None:
+            return Panel(TITLES[method], None, None, "Diverged: μ is too large")
+        caption = _measured(outcome.timeline.metrics[index])
+        return picture(TITLES[method], outcome.moment.corrected, caption)
+
+    timelines = [outcome.timeline for outcome in outcomes.values()]
+    furthest = max(timelines, key=lambda timeline: timeline.measured)
+    panels = [result(method, outcome) for method, outcome in outcomes.items()]
+    if display.arrangement == "maps" and chosen.moment:
+        panels += _maps(chosen.timeline.corrector)
+    else:
+        metrics = furthest.raw_metrics[index] if index < furthest.measured else measure(raw)
+        panels.insert(0, picture(TITLES["raw"], raw, _measured(metrics)))
+    if display.arrangement == "methods" and isinstance(source, KnownTruth):
+        panels.append(picture("Truth", source.truth(index)))
+    # Rows that are measured never change, so these views may cross to another thread.
+    curves = {"raw": furthest.raw_metrics[: furthest.measured]}
+    curves |= {m: o.timeline.metrics[: o.timeline.measured] for m, o in outcomes.items()}
+    return Board(
+        index,
+        len(source),
+        source.shape,
+        player.material.simulated,
+        tuple(panels),
+        limits,
+        colors,
+        curves,
+        {name: value for each in timelines for name, value in each.corrector.values.items()},
+        chosen.timeline.corrector.interval,
+        next((outcome.fault for outcome in outcomes.values() if outcome.fault), ""),
+    )
+
+
+def palette_colors(name: Palette) -> Argb:
+    return palette("iron" if name == "iron" else "grey", invert=name == "black-hot")
+
+
+def usual_range(values: NDArray[Any]) -> Limits:
+    """The range of all but the most extreme pixels, which are often faults."""
+    step = values.size // _SAMPLED_PIXELS + 1
+    while math.gcd(step, values.shape[1]) > 1:  # or whole columns would be left out
+        step += 1
+    sample = values.ravel()[::step].astype(np.float64)
+    sample = np.sort(sample[np.isfinite(sample)])
+    if not sample.size:
+        return 0.0, 1.0
+    spare = sample.size // 200
+    low, high = float(sample[spare]), float(sample[-1 - spare])
+    margin = 0.04 * (high - low) or 1e-3 * abs(low) or 1.0
+    return low - margin, high + margin
+
+
+def coloured(values: NDArray[Any], limits: Limits, colors: Argb) -> Argb:
+    low, high = limits
+    with np.errstate(all="ignore"):
+        steps = np.subtract(values, low, dtype=np.float32)
+        steps *= 256 / (high - low or 1)
+        return np.asarray(colors.take(steps.clip(0, 255, out=steps).astype(np.uint8)))
+
+
+def _measured(metrics: Any) -> str:
+    nonuniformity, roughness, error = metrics
+    parts = (
+        (nonuniformity, f"U_R {nonuniformity:.3g} %"),
+        (roughness, f"ρ {roughness:.3g}"),
+        (error, f"error {error:.3g}"),
+    )
+    return " · ".join(text for value, text in parts if math.isfinite(value))
+
+
+def _maps(corrector: Corrector) -> list[Panel]:
+    panels = []
+    for title, values in (("Gain", corrector.gain), ("Offset", corrector.offset)):
+        low, high = usual_range(values)
+        caption = f"{low:.4g} (dark) to {high:.4g}"
+        if not np.ptp(values):
+            caption = f"{values[0, 0]:.4g} everywhere"
+        panels.append(Panel(title, values, coloured(values, (low, high), palette("grey")), caption))
+    defects = corrector.defects
+    counts = np.bincount(defects[defects > 0], minlength=len(Defect))
+    colors = np.array([_GOOD_PIXEL, *(color for _, color in DEFECT_COLORS.values())], np.uint32)
+    legend = tuple(
+        (f"{counts[kind]:,} {name}", color) for kind, (name, color) in DEFECT_COLORS.items()
+    )
+    return [*panels, Panel("Bad pixels", defects, colors.take(defects), legend=legend)]

@@ -1,0 +1,1 @@
+"""The infrared workspace. Nothing here is imported until it is first shown."""

@@ -1,0 +1,140 @@
+"""What the infrared workspace saves."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtGui import QImage
+
+from anyplane.formats.sequences import write_table
+from anyplane.progress import Progress
+from anyplane.state import infrared_exports
+from anyplane.state.infrared import InfraredState
+from anyplane.state.infrared_player import Player
+from anyplane.ui.controls.playback import PlaybackBar
+from anyplane.ui.export.pictures import picture_commands
+from anyplane.ui.export.subject import Subject
+from anyplane.ui.infrared.opener import TABLE_PATTERNS
+from anyplane.ui.infrared.pictures import board_picture, natural_size, save_animation
+from anyplane.ui.infrared.plots import Plots
+from anyplane.ui.infrared.store import InfraredStore
+from anyplane.ui.infrared.view import BoardView
+from anyplane.ui.shell.commands import Command
+from anyplane.ui.shell.files import Kinds
+from anyplane.ui.shell.shell import Shell
+
+Save = Callable[[Path, Player, InfraredState, Progress], list[str] | None]
+_SEQUENCE_KINDS = {"16-bit TIFF stack": ["*.tif", "*.tiff"], "NumPy, float32": ["*.npy"]}
+_ANIMATION_KINDS = {"GIF": ["*.gif"], "Animated PNG": ["*.png"], "WebP": ["*.webp"]}
+
+
+def export_commands(
+    shell: Shell, store: InfraredStore, view: BoardView, plots: Plots, playback: PlaybackBar
+) -> list[Command]:
+    def showing() -> bool:
+        return store.ready and view.board is not None
+
+    def command(name: str, title: str, kinds: Kinds, save: Save, tip: str) -> Command:
+        def run() -> None:
+            playback.pause()
+            _ask_and_save(shell, store, name, title, kinds, save)
+
+        return Command(f"export.{name}", f"{title}…", run, "File", 40, tip=tip, enabled=showing)
+
+    def subjects() -> list[Subject]:
+        playback.pause()
+        return _subjects(store, view, plots)
+
+    calibration = command(
+        "table", "Save the table", TABLE_PATTERNS, _save_table, "As calibrated, with all intervals"
+    )
+    return [
+        *picture_commands(shell, subjects, showing),
+        command(
+            "corrected",
+            "Export corrected frames",
+            _SEQUENCE_KINDS,
+            infrared_exports.save_corrected,
+            "Every frame, by the chosen method",
+        ),
+        command(
+            "comparison",
+            "Export animation",
+            _ANIMATION_KINDS,
+            save_animation,
+            "This view in motion",
+        ),
+        command(
+            "metrics",
+            "Export metrics",
+            {"CSV": ["*.csv"]},
+            infrared_exports.save_metrics,
+            "Every frame, for the methods on show",
+        ),
+        command(
+            "learned-table",
+            "Export learned table",
+            TABLE_PATTERNS,
+            infrared_exports.save_learned_table,
+            "Gain, offset and bad pixels as they stand at this frame",
+        ),
+        replace(
+            calibration,
+            group=12,
+            enabled=lambda: store.ready and bool(store.material and store.material.table),
+        ),
+    ]
+
+
+def _ask_and_save(
+    shell: Shell, store: InfraredStore, name: str, title: str, kinds: Kinds, save: Save
+) -> None:
+    material, state = store.material, store.value
+    assert material is not None
+
+    def chosen(target: Path) -> None:
+        def work(progress: Progress) -> list[str] | None:
+            return save(target, Player(material, seekable=False), state, progress)
+
+        def done(notes: list[str] | None) -> None:
+            shell.notices.dismiss("error")
+            shell.notices.post("infrared export", " ".join(notes or ()), workspace="infrared")
+            shell.status.say(f"Saved {target.name}")
+
+        shell.tasks.run(f"Saving {target.name}", work, done, writes=True)
+
+    shell.files.to_save(title, f"simulated-{name}" if material.simulated else name, kinds, chosen)
+
+
+def _save_table(target: Path, player: Player, state: InfraredState, progress: Progress) -> None:
+    made = player.material.calibration
+    assert made is not None
+    write_table(target, made.table, player.material.inputs, made.simulated)
+
+
+def _subjects(store: InfraredStore, view: BoardView, plots: Plots) -> list[Subject]:
+    board, material = view.board, store.material
+    assert board is not None and material is not None
+    state = replace(store.value, frame=board.index)
+    # A zoomed view keeps the shape that it was framed in.
+    size = natural_size(board) if state.display.zoom == 1 else (2 * view.width(), 2 * view.height())
+    frames = Subject(
+        "Simulated frames" if board.simulated else "Frames",
+        size,
+        lambda size, marks: board_picture(board, state.display, size, marks.parameters),
+        ("parameters",),
+        infrared_exports.picture_stamp(material, state),
+        material.inputs,
+    )
+    plots.show_board(board)
+    image = plots.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(1)
+    curves = replace(
+        frames,
+        title="Plots",
+        size=(image.width(), image.height()),
+        draw=lambda size, marks: image,
+        marks=(),
+        resizable=False,
+    )
+    return [frames, curves]

@@ -1,0 +1,98 @@
+"""One measure against the frame number, drawn by pyqtgraph."""
+
+import os
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from anyplane.imaging.arrays import Floats
+from anyplane.ui.theme import ACCENT, BACKDROP, EDGE, MUTED, TEXT, WARNING, font
+
+# Another binding may be installed too, and two in one process crash.
+os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
+pg: Any = import_module("pyqtgraph")
+
+CURVE_COLORS = {
+    "raw": MUTED,
+    "table": TEXT,
+    "nn": "#e58fb0",
+    "combined": WARNING,
+    "adaptive": ACCENT,
+}
+_MOST_POINTS = 600
+
+
+class Plot(QObject):
+    """`widget` shows it. Frames count from 1 on the axis, and from 0 in `picked`."""
+
+    picked = Signal(int)
+
+    def __init__(self, name: str, column: int) -> None:
+        super().__init__()
+        self._column, self._count = column, 0
+        self.widget = pg.PlotWidget(background=BACKDROP, enableMenu=False)
+        self.widget.setAccessibleName(name)
+        self.widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.widget.setMouseEnabled(False, False)
+        self.widget.hideButtons()
+        self.widget.disableAutoRange()
+        self.widget.viewport().installEventFilter(self)
+        self.setParent(self.widget)
+        for side in ("left", "bottom"):
+            axis = self.widget.getAxis(side)
+            axis.setPen(EDGE)
+            axis.setTextPen(MUTED)
+            axis.setStyle(tickFont=font(10), maxTickLevel=0, tickLength=3)
+            axis.setTickDensity(1.4 if side == "left" else 1)
+        self.widget.getAxis("left").setWidth(50)
+        self.curves = {name: pg.PlotCurveItem(pen=color) for name, color in CURVE_COLORS.items()}
+        self._cursor = pg.InfiniteLine(pen=EDGE)
+        for item in (self._cursor, *self.curves.values()):
+            self.widget.addItem(item)
+
+    def show_curves(self, curves: Mapping[str, Floats], count: int, index: int | None) -> None:
+        if count != self._count:
+            self._count = count
+            self.widget.setXRange(1, max(count, 2), padding=0.03)
+        drawn = []
+        for name, curve in self.curves.items():
+            frames, values = _thinned(
+                curves[name][:, self._column] if name in curves else np.empty(0)
+            )
+            curve.setData(frames, values, connect="finite")
+            drawn.append(values)
+        self._cursor.setVisible(index is not None)
+        self._cursor.setValue((index or 0) + 1)
+        every = np.concatenate(drawn)
+        if (every := every[np.isfinite(every)]).size:
+            self._fit(float(every.min()), float(every.max()))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        pointing = event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseMove)
+        if pointing and isinstance(event, QMouseEvent):
+            if event.buttons() & Qt.MouseButton.LeftButton and self._count:
+                place = self.widget.mapToScene(event.position().toPoint())
+                frame = self.widget.getViewBox().mapSceneToView(place).x()
+                self.picked.emit(min(max(round(frame), 1), self._count) - 1)
+            return True
+        return False
+
+    def _fit(self, low: float, high: float) -> None:
+        """The axis moves only when it has to, so that it neither jitters nor costs time."""
+        span = max(high - low, 0.05 * abs(high)) or 1.0
+        bottom, top = self.widget.viewRange()[1]
+        if low < bottom or high > top or top - bottom > 1.8 * span:
+            self.widget.setYRange(max(low - 0.15 * span, 0), high + 0.15 * span, padding=0)
+
+
+def _thinned(values: Floats) -> tuple[Floats, Floats]:
+    """The lowest and highest of each run of frames, so that no spike is lost."""
+    starts = np.arange(0, len(values), max(1, 2 * len(values) // _MOST_POINTS))
+    if len(starts) == len(values):
+        return np.arange(1.0, len(values) + 1), values
+    extremes = np.fmax.reduceat(values, starts), np.fmin.reduceat(values, starts)
+    return np.repeat(starts + 1, 2).astype(np.float64), np.column_stack(extremes).ravel()

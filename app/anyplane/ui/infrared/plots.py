@@ -1,0 +1,89 @@
+"""The live plots under the pictures."""
+
+import numpy as np
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from anyplane.state.infrared_board import TITLES, Board
+from anyplane.ui.controls.basics import check_box, flush, plain_label
+from anyplane.ui.infrared.pictures import SIMULATED_LABEL
+from anyplane.ui.infrared.plot import CURVE_COLORS, Plot
+from anyplane.ui.theme import BACKDROP
+
+_MEASURES = (
+    (
+        "U_R in %, meaningful on a uniform scene only",
+        "Standard deviation over mean. In any other scene it measures the scene's contrast.",
+    ),
+    ("Roughness ρ", "Differences between neighbouring pixels, over the pixels' values"),
+    ("Error in counts", "Root-mean-square distance from the true frame, less a common offset"),
+)
+_REDRAW_MS = 200
+
+
+class Plots(QWidget):
+    picked = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__(autoFillBackground=True)
+        colors = self.palette()
+        colors.setColor(QPalette.ColorRole.Window, QColor(BACKDROP))
+        self.setPalette(colors)
+        self.setMinimumHeight(130)
+        self._board: Board | None = None
+        self._stale = False
+        self._rest = QTimer(self, singleShot=True, interval=_REDRAW_MS)
+        self._rest.timeout.connect(self._draw)
+        self.plots = [Plot(title, column) for column, (title, _) in enumerate(_MEASURES)]
+        self._columns = [QWidget() for _ in _MEASURES]
+        beside = flush(QHBoxLayout(), 8)
+        for plot, column, (title, tip) in zip(self.plots, self._columns, _MEASURES, strict=True):
+            heading = plain_label(title, "hint")
+            heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            column.setToolTip(tip)
+            column.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            layout = flush(QVBoxLayout(column))
+            layout.addWidget(heading)
+            layout.addWidget(plot.widget, 1)
+            beside.addWidget(column, 1)
+            plot.picked.connect(self.picked)
+
+        self.with_raw = check_box("Raw", "Plot the raw frames too, which dwarf the others")
+        self.with_raw.clicked.connect(lambda: self.show_board(self._board))
+        self._label = plain_label(SIMULATED_LABEL.capitalize(), "warning")
+        self._names = {name: plain_label(f"— {TITLES[name]}") for name in list(TITLES)[1:]}
+        legend = flush(QHBoxLayout(), 14)
+        legend.addWidget(self.with_raw)
+        for name, label in self._names.items():
+            label.setStyleSheet(f"color: {CURVE_COLORS[name]}")
+            legend.addWidget(label)
+        legend.addStretch()
+        legend.addWidget(self._label)
+        legend.addWidget(plain_label("against frame number", "hint"))
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(8, 6, 8, 4)
+        whole.setSpacing(0)
+        whole.addLayout(beside, 1)
+        whole.addLayout(legend)
+
+    def show_board(self, board: Board | None, playing: bool = False) -> None:
+        """While a film plays the plots follow a few times a second, and leave it the time."""
+        self._board, self._stale = board, True
+        if not (playing and self._rest.isActive()):
+            self._draw()
+
+    def _draw(self) -> None:
+        if not self._stale:
+            return
+        board, self._stale = self._board, False
+        curves = dict(board.curves) if board else {}
+        self._columns[2].setVisible(any(np.isfinite(rows[:1, 2]).any() for rows in curves.values()))
+        self._label.setVisible(bool(board and board.simulated))
+        if not self.with_raw.isChecked():
+            curves.pop("raw", None)
+        for name, label in self._names.items():
+            label.setVisible(name in curves)
+        for plot in self.plots:
+            plot.show_curves(curves, board.count if board else 0, board.index if board else None)
+        self._rest.start()

@@ -1,0 +1,202 @@
+"""The infrared workspace, put together from its parts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout
+
+from anyplane.formats.sequences.recording import Recording
+from anyplane.formats.sequences.variables import shutter_among
+from anyplane.state.infrared import InfraredState, TableOrigin
+from anyplane.state.infrared_board import Board
+from anyplane.state.infrared_material import Material
+from anyplane.ui.controls.basics import flush
+from anyplane.ui.controls.playback import PlaybackBar
+from anyplane.ui.controls.playback_commands import playback_commands
+from anyplane.ui.controls.section import SidePanel
+from anyplane.ui.infrared.commands import GESTURES, file_commands, view_commands
+from anyplane.ui.infrared.correction_panel import MethodPanel, TablePanel
+from anyplane.ui.infrared.display_panel import DisplayPanel
+from anyplane.ui.infrared.exports import export_commands
+from anyplane.ui.infrared.opener import Opener
+from anyplane.ui.infrared.plots import Plots
+from anyplane.ui.infrared.renderer import Renderer
+from anyplane.ui.infrared.source_panel import SourcePanel
+from anyplane.ui.infrared.store import InfraredStore
+from anyplane.ui.infrared.view import BoardView
+from anyplane.ui.shell.shell import Shell
+from anyplane.ui.shell.undo_commands import undo_commands
+from anyplane.ui.shell.workspace import Workspace
+
+_RATE = 30
+
+
+class InfraredWorkspace(Workspace):
+    name = "infrared"
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self.shell = shell
+        self.store = store = InfraredStore(self, shell)
+        self.opener = opener = Opener(shell, store)
+        self.renderer = Renderer(store)
+        self.view, self.plots, self.playback = BoardView(store), Plots(), PlaybackBar(_RATE)
+        self.source_panel = SourcePanel(shell, store, opener)
+        self.table_panel = TablePanel(shell, store, opener)
+        self.method_panel = MethodPanel(shell, store)
+        self.display_panel = DisplayPanel(shell, store)
+        self._announced: Material | None = None
+        self._stored = store.value
+        self._fault = ""
+        self._assemble()
+        self._connect()
+        commands = [
+            *file_commands(store, opener),
+            *export_commands(shell, store, self.view, self.plots, self.playback),
+            *undo_commands(store),
+            *view_commands(store, self.view),
+            *playback_commands(self.playback),
+        ]
+        shell.commands.add(self.name, commands, GESTURES)
+        store.follow()
+
+    @property
+    def title(self) -> str:
+        material = self.store.material
+        return material.title if material and self.store.ready else "Infrared"
+
+    @property
+    def settled(self) -> bool:
+        return not self.renderer.worker.busy
+
+    def state(self) -> InfraredState:
+        return self.store.value
+
+    def restore(self, state: InfraredState) -> None:
+        """The state is kept even if its files cannot be read, so saving again loses nothing."""
+        self.playback.pause()
+        self._stored = state
+        self.store.restore(state)
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        self.opener.open_paths(paths)
+
+    def stop(self) -> None:
+        self.playback.pause()
+        self.renderer.worker.stop()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.playback.pause()
+
+    def _assemble(self) -> None:
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(self.view)
+        splitter.addWidget(self.plots)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([470, 150])
+        self.shell.remember_sizes("infrared.plots", splitter)
+        side = SidePanel()
+        side.add(self.source_panel.section, self.table_panel.section)
+        side.add(self.method_panel.section, self.display_panel.section)
+        middle = flush(QVBoxLayout())
+        middle.addWidget(splitter, 1)
+        middle.addWidget(self.playback)
+        whole = flush(QHBoxLayout(self))
+        whole.addLayout(middle, 1)
+        whole.addWidget(side)
+        self.setFocusProxy(self.view)
+
+    def _connect(self) -> None:
+        self.store.changed.connect(self._changed)
+        self.store.opened.connect(self._opened)
+        self.renderer.shown.connect(self._shown)
+        self.renderer.failed.connect(self._failed)
+        self.renderer.replaying.connect(self.view.show_progress)
+        self.playback.seek.connect(self._seek)
+        self.playback.playing_changed.connect(self._changed)
+        self.plots.picked.connect(self._pick)
+        self.view.pointed.connect(self.shell.status.readout.setText)
+
+    def _opened(self) -> None:
+        store, material = self.store, self.store.material
+        if material is None or not store.ready:
+            if not store.loading:
+                self.playback.pause()
+                self.plots.show_board(None)
+                self.view.show_board(None, "Nothing is open. Drop a recording here.")
+            elif self.view.board is None:
+                self.view.show_board(None, "Opening…")
+        elif material is not self._announced:
+            self._announce(material)
+        self.shell.commands.refresh()
+        self.title_changed.emit()
+
+    def _announce(self, material: Material) -> None:
+        before, self._announced = self._announced, material
+        count, state = len(material.frames), self.store.value
+        if state.recording and (before is None or before.frames is not material.frames):
+            self.playback.pause()
+        if count != self.playback.scrub.maximum() + 1 or before is None:
+            self.playback.set_count(count)
+        self.store.navigate(frame=min(max(state.frame, 0), count - 1))
+        self.playback.wanted = self.store.value.frame
+        self.playback.setEnabled(count > 1)
+        self.plots.setVisible(count > 1)
+        self._post("doubts", " ".join(material.warnings))
+        self._offer_shutter(material)
+
+    def _offer_shutter(self, material: Material) -> None:
+        frames, footage = material.frames, self.store.value.recording
+        self.shell.notices.dismiss("infrared shutter")
+        if not (isinstance(frames, Recording) and footage and material.origin.kind != "shutter"):
+            return
+        if name := shutter_among(other for other in frames.variables if other != frames.variable):
+            origin = TableOrigin("shutter", (replace(footage, variable=name),))
+            text = f"Going by its name, {name!r} in this file is a shutter frame."
+            use = {"Use as shutter frame": lambda: self.opener.use(origin)}
+            self.shell.notices.post("infrared shutter", text, "offer", use, self.name)
+
+    def _changed(self) -> None:
+        state = self.store.value
+        self.playback.wanted = state.frame
+        if replace(state, frame=0) != replace(self._stored, frame=0):
+            self.view.update()
+            self.shell.commands.refresh()
+        elif self.playback.playing:
+            return
+        if state != self._stored and not self.store.dragging:
+            self._stored = state
+            self.edited.emit()
+
+    def _seek(self, index: int) -> None:
+        self.store.navigate(frame=index)
+
+    def _pick(self, index: int) -> None:
+        self.playback.pause()
+        self._seek(index)
+
+    def _shown(self, board: Board) -> None:
+        first = self.view.board is None
+        self.view.show_board(board)
+        self.plots.show_board(board, self.playback.playing)
+        for panel in (self.table_panel, self.method_panel, self.display_panel):
+            panel.show_board(board)
+        self.playback.show_frame(board.index)
+        if board.fault != self._fault:
+            self._fault = board.fault
+            self._post("divergence", board.fault)
+        if first:
+            self.shell.commands.refresh()
+
+    def _failed(self, error: Exception) -> None:
+        self.playback.pause()
+        self.view.show_board(None, f"Frame {self.store.value.frame + 1:,} cannot be shown.")
+        self.playback.show_frame(self.store.value.frame)
+        self.shell.report(error)
+        self.shell.commands.refresh()
+
+    def _post(self, key: str, text: str) -> None:
+        self.shell.notices.post(f"infrared {key}", text, workspace=self.name)
