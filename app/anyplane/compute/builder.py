@@ -18,6 +18,7 @@ Build = Future[Callable[..., Any]]
 # Time for the caller to show its first picture undisturbed, or for a short command to finish.
 _HEAD_START_SECONDS = 0.25
 _CHILD_SECONDS = 120
+_SHUTTING_DOWN = "Python is shutting down."
 _WORK_SECONDS = _REST_SECONDS = 0.006
 
 _log = logging.getLogger(__name__)
@@ -37,8 +38,10 @@ class Builder:
         """The variant's build, which is begun in the background if it is new."""
         with self._lock:
             if variant not in self.builds:
-                self.builds[variant] = Build()
-                self._start()
+                build = Build()
+                if self._closed or not self._keep_running():
+                    build.set_exception(RuntimeError(_SHUTTING_DOWN))
+                self.builds[variant] = build
             return self.builds[variant]
 
     def build_here(self, variant: Variant) -> Build:
@@ -50,7 +53,8 @@ class Builder:
 
     def hurry(self) -> None:
         """Someone is waiting, so work flat out until all that is pending is done."""
-        self._hurry.set()
+        if self._running:
+            self._hurry.set()
 
     def close(self) -> None:
         """Give up on what is pending. Python must not exit while a thread is inside LLVM."""
@@ -62,22 +66,22 @@ class Builder:
         self.hurry()
         with self.in_numba:
             for variant in self._pending():
-                self.builds[variant].set_exception(RuntimeError("Python is shutting down."))
+                self.builds[variant].set_exception(RuntimeError(_SHUTTING_DOWN))
 
-    def _start(self) -> None:
-        if not self._running and not self._closed:
-            with suppress(RuntimeError):  # Python is shutting down
+    def _keep_running(self) -> bool:
+        """Start the thread if need be. That fails only while Python shuts down."""
+        if not self._running:
+            with suppress(RuntimeError):
                 threading.Thread(target=self._run, name="anyplane-compiler", daemon=True).start()
                 self._running = True
-        if not self._running:
-            for variant in self._pending():
-                self.builds[variant].set_exception(RuntimeError("Python is shutting down."))
+        return self._running
 
     def _pending(self) -> list[Variant]:
         return [variant for variant, build in self.builds.copy().items() if not build.done()]
 
     def _run(self) -> None:
-        self._hurry.wait(_HEAD_START_SECONDS if len(self.builds) == len(self._pending()) else 0)
+        if not any(build.done() for build in self.builds.copy().values()):
+            self._hurry.wait(_HEAD_START_SECONDS)
         sys.setprofile(self._take_turns)
         while True:
             with self._lock:

@@ -58,7 +58,9 @@ def _install(function: Any, code: bytes) -> bool:
     if not code.startswith(processor):
         return False
     with compiler_lock.global_compiler_lock:
-        context.refresh()
+        # This takes longer than all the rest, and lean kernels need none of what it sets up.
+        if function.targetoptions.get("_nrt", True):
+            context.refresh()
         result = compiler.CompileResult._rebuild(context, *pickle.loads(code[len(processor) :]))
         if result.signature.args not in function.overloads:
             context.insert_user_function(result.entry_point, result.fndesc, [result.library])

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from anyplane.errors import InputError
 from anyplane.imaging.arrays import Floats, Interpolation, Pixels, Projection, as_point
 from anyplane.imaging.bounds import Rectangle, tight_bounds
@@ -10,6 +12,8 @@ from anyplane.imaging.grid import Grid, pixels_over
 from anyplane.imaging.plane import Plane, plane_axes
 from anyplane.imaging.sampling import sample_grid
 from anyplane.imaging.volume import Volume
+
+_MOST_PIXELS = 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,6 @@ def reslice(
     With `shape` the pixels are centred on the plane's origin; without it they cover the plane's
     cut through the volume. `spacing` defaults to the finest voxel size.
 
-    >>> import numpy as np
     >>> volume = Volume(np.arange(12).reshape(3, 2, 2), np.eye(4))
     >>> reslice(volume, Plane(center=(0, 0, 1))).pixels.tolist()
     [[3.0, 7.0, 11.0], [1.0, 5.0, 9.0]]
@@ -44,11 +47,16 @@ def reslice(
     u, v = plane_axes(plane)
     if shape is None:
         grid = tight_grid(volume, plane, u, v, spacing)
-    elif len(shape) == 2 and all(size >= 1 and size == int(size) for size in shape):
+    elif np.shape(shape) == (2,) and all(1 <= size < math.inf and size % 1 == 0 for size in shape):
         size = int(shape[0]), int(shape[1])
         grid = Grid(as_point(plane.origin), as_point(u), as_point(v), spacing, size)
     else:
         raise InputError(f"The shape must be (rows, columns), each at least 1, not {shape}.")
+    if math.prod(grid.shape) > _MOST_PIXELS:
+        raise InputError(
+            f"A slice of {grid.shape[1]}×{grid.shape[0]} pixels is too large; "
+            "give a larger spacing or a smaller shape."
+        )
     return Cut(sample_grid(volume, grid, interpolation, frame, thickness, projection), grid)
 
 

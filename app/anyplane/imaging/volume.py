@@ -91,7 +91,7 @@ class Volume:
 
     def voxels(self, frame: int = 0) -> NDArray[Any]:
         """One frame's stored numbers, before slope and intercept. This may read from disk."""
-        if not 0 <= frame < self.frames:
+        if not (isinstance(frame, int | np.integer) and 0 <= frame < self.frames):
             raise InputError(f"There is no frame {frame}; choose from 0 to {self.frames - 1}.")
         if (kept := self._kept.get(frame)) is not None:
             return kept
