@@ -56,13 +56,18 @@ def file_name(stored: str) -> str:
     return PureWindowsPath(stored).name or stored
 
 
+def exists(path: str | Path) -> bool:
+    """Unlike `Path.exists`, it raises nothing for a name that is too long or out of reach."""
+    return os.path.exists(path)  # noqa: PTH110
+
+
 def places(stored: str, session: Session, file: Path, beside: Sequence[Path] = ()) -> list[str]:
     """Where something exists that may be what the session in `file` calls `stored`."""
     folder = Path(os.path.realpath(file)).parent
     guesses = [folder / session.relative[stored]] if stored in session.relative else []
     guesses += [folder / stored, *(place / file_name(stored) for place in (folder, *beside))]
     tidy = (os.path.normpath(guess) for guess in guesses) if stored else ()
-    return [path for path in dict.fromkeys(tidy) if os.path.exists(path)]  # noqa: PTH110
+    return [path for path in dict.fromkeys(tidy) if exists(path)]
 
 
 def session_search(link: Link, session: Session, file: Path, beside: Sequence[Path] = ()) -> Search:

@@ -25,17 +25,22 @@ class Spread:
     count: int
     step: float
 
+    @property
+    def last(self) -> Plane:
+        return self._plane(self.count - 1)
+
     def planes(self) -> list[Plane]:
-        start = self.first.offset
-        return [replace(self.first, offset=start + n * self.step) for n in range(self.count)]
+        return [self._plane(index) for index in range(self.count)]
 
     def summary(self, volume: Volume) -> str:
-        start, unit = self.first.offset, volume.details.unit
-        ends = (start, start + (self.count - 1) * self.step)
+        ends, unit = (self.first.offset, self.last.offset), volume.details.unit
         low, high = (fixed(end, length_decimals(volume)) for end in ends)
         if self.count == 1:
             return f"1 slice, at offset {low} {unit}"
         return f"{self.count} slices, {self.step:.3g} {unit} apart, offset {low} to {high} {unit}"
+
+    def _plane(self, index: int) -> Plane:
+        return replace(self.first, offset=self.first.offset + index * self.step)
 
 
 def spread(

@@ -8,7 +8,7 @@ import numpy as np
 from anyplane.errors import InputError
 from anyplane.formats.memory import free_memory
 from anyplane.imaging.arrays import Floats, Pixels, as_point
-from anyplane.imaging.bounds import cut_polygon, normal_step
+from anyplane.imaging.bounds import corners, cut_polygon, normal_step
 from anyplane.imaging.grid import Grid, pixels_over
 from anyplane.imaging.plane import Plane, plane_axes
 from anyplane.imaging.reslice import tight_grid
@@ -61,15 +61,15 @@ def stack_shape(
 ) -> StackShape:
     """One rectangle that holds every cut, upright and radiological as other viewers expect."""
     axes = screen_axes(volume, replace(view, neurological=False, carried=None))
-    planes, spacing = spread.planes(), _pixel_size(volume, spacing)
+    first, last, spacing = spread.first, spread.last, _pixel_size(volume, spacing)
     sideways = np.array([axes.right, axes.up])
-    flat = (_outlines(volume, planes) - planes[0].origin) @ sideways.T
+    flat = (_hull(volume, first, last) - first.origin) @ sideways.T
     low, high = flat.min(axis=0), flat.max(axis=0)
     columns, rows = (pixels_over(length, spacing) for length in high - low)
-    center = planes[0].origin + (low + high) / 2 @ sideways
+    center = first.origin + (low + high) / 2 @ sideways
     grid = Grid(as_point(center), axes.right, axes.up, spacing, (rows, columns))
-    if grid.normal @ planes[0].normal > 0:
-        grid = grid.moved(planes[-1].origin - planes[0].origin)
+    if grid.normal @ first.normal > 0:
+        grid = grid.moved(last.origin - first.origin)
     return _checked(StackShape(grid, spread.count, spread.step))
 
 
@@ -89,9 +89,12 @@ def cut_stack(
     return Stack(values, shape)
 
 
-def _outlines(volume: Volume, planes: list[Plane]) -> Floats:
-    points = np.concatenate([cut_polygon(volume, plane) for plane in planes])
-    return points if len(points) else planes[0].origin[np.newaxis]
+def _hull(volume: Volume, first: Plane, last: Plane) -> Floats:
+    """The corners of the part of the volume that lies between two parallel planes."""
+    box = corners(volume)
+    heights = (box - first.center) @ first.normal
+    between = box[(first.offset <= heights) & (heights <= last.offset)]
+    return np.concatenate([cut_polygon(volume, first), between, cut_polygon(volume, last)])
 
 
 def _pixel_size(volume: Volume, spacing: float | None) -> float:

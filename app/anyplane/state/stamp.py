@@ -41,12 +41,14 @@ def stamp_in(path: Path) -> Stamp | None:
 
 def with_earlier_measurements(view: ViewState, earlier: tuple[Measurement, ...]) -> ViewState:
     """The view with `earlier` and then those of its own that differ, renumbered where need be."""
-    known = {(one.kind, one.points) for one in earlier}
-    taken = {one.number for one in earlier}
+    known = {(one.kind, one.points): one.number for one in earlier}
+    taken, merged = {one.number for one in earlier}, list(earlier)
     free = count(max(taken | {one.number for one in view.measurements}, default=0) + 1)
-    added = [
-        replace(one, number=next(free)) if one.number in taken else one
-        for one in view.measurements
-        if (one.kind, one.points) not in known
-    ]
-    return replace(view, measurements=(*earlier, *added))
+    thresholds = view.thresholds
+    for one in view.measurements:
+        if (number := known.get((one.kind, one.points))) is None:
+            number = next(free) if one.number in taken else one.number
+            merged.append(replace(one, number=number))
+        if one == view.thresholds.region_among(view.measurements) and thresholds.source == "region":
+            thresholds = replace(thresholds, region=number)
+    return replace(view, measurements=tuple(merged), thresholds=thresholds)

@@ -4,6 +4,7 @@ import signal
 import sys
 from dataclasses import replace
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 from types import TracebackType
 
@@ -13,7 +14,7 @@ from anyplane.errors import InputError
 from anyplane.formats.destinations import check_new_file
 from anyplane.formats.picture_writer import picture_format, write_picture
 from anyplane.formats.samples import default_sample
-from anyplane.state.finding import open_session
+from anyplane.state.finding import exists, file_name, open_session
 from anyplane.state.overlay import initial_overlay
 from anyplane.state.scene import Layer, Scene
 from anyplane.state.session import Link, Session, is_session
@@ -66,9 +67,8 @@ def save_screenshot(
     check_new_file(target, [file] if file else [])
     session, scene = open_session(file) if file else _first_session(source)
     if session.infrared and (not scene or session.workspace == "infrared"):
-        for path in map(Path, session.infrared.paths()):
-            if not path.exists():
-                raise InputError(f"{file}: {path.name} is missing. Open the session to find it.")
+        for path in filterfalse(exists, session.infrared.paths()):
+            raise InputError(f"{file}: {file_name(path)} is missing. Open the session to find it.")
     if scene and overlay:
         layer = Layer.open(overlay)
         scene, view = replace(scene, overlay=layer), session.view

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from PySide6.QtWidgets import QWidget
+
 from anyplane.errors import InputError
 from anyplane.formats.destinations import check_ending, check_new_file, check_new_folder
 from anyplane.progress import Progress, part
@@ -16,7 +18,7 @@ from anyplane.ui.controls.numbers import NumberField
 from anyplane.ui.handover.slices_dialog import SlicesDialog
 from anyplane.ui.shell.shell import Shell
 
-_NIFTI = "One file with the values and their position, and nothing about the patient."
+_NIFTI = "One file with the values and their position, without the patient's name or ID."
 _DICOM = (
     "A new folder with a derived series. It keeps the source's patient, study and frame of "
     "reference, so it names the patient."
@@ -42,7 +44,10 @@ class StackDialog(SlicesDialog):
         self.spacing.edited.connect(self._spacing_typed)
         self.identity = plain_label(wrap=True)
         self.identity.setMinimumHeight(2 * self.identity.fontMetrics().lineSpacing())
-        for widget in (*self.range_rows, row(self.spacing, title="Pixel")):
+        for widget in (
+            *self.range_rows,
+            row(row(self.spacing, title="Pixel size"), QWidget(), spacing=16),
+        ):
             self.column.addWidget(widget)
         self.column.addWidget(row(self.format, title="Format"))
         self.column.addWidget(self.identity)

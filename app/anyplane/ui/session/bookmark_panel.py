@@ -68,7 +68,8 @@ class BookmarkPanel:
         )
         self.list.delete_pressed.connect(self._delete)
         bookmarks.changed.connect(self._fill)
-        bookmarks.added.connect(self._reveal)
+        bookmarks.added.connect(self._select)
+        bookmarks.restored.connect(self._reveal)
         store.changed.connect(self._redraw_if_stale)
 
     @property
@@ -88,10 +89,17 @@ class BookmarkPanel:
         if self._selected is not None:
             self._bookmarks.delete(self._selected)
 
-    def _reveal(self, index: int) -> None:
+    def _select(self, index: int) -> None:
         with QSignalBlocker(self.list):
             self.list.setCurrentRow(index)
         self._enable_buttons()
+        self._reveal()
+
+    def _reveal(self) -> None:
+        # Qt hands the list's new height outwards one layout at a time.
+        for widget in (self.section.body, self.section):
+            if layout := widget.layout():
+                layout.activate()
         self._side.reveal(self.section)
 
     def _enable_buttons(self) -> None:

@@ -15,6 +15,7 @@ _NOTICE = "bookmark"
 class Bookmarks(QObject):
     changed = Signal()
     added = Signal(int)
+    restored = Signal()
 
     def __init__(self, shell: Shell, store: VolumeStore) -> None:
         super().__init__(store)
@@ -50,6 +51,8 @@ class Bookmarks(QObject):
         self._deleted.clear()
         self._shell.notices.dismiss(_NOTICE)
         self._put(bookmarks)
+        if bookmarks:
+            self.restored.emit()
 
     def add(self) -> None:
         self._store.end_gesture()

@@ -15,6 +15,7 @@ from anyplane.ui.shell.shell import Shell
 from anyplane.ui.volume.opener import Opener
 
 Answers = Mapping[str, Callable[[], object]]
+LEAVE_OUT = "Leave it out"
 OTHER_DATA = "other data"
 
 

@@ -1,17 +1,16 @@
 """A session's infrared settings, which wait here until their workspace is on show."""
 
-import os
 from pathlib import Path
 from typing import Protocol
 
-from anyplane.state.finding import file_name
+from anyplane.state.finding import exists, file_name
 from anyplane.state.infrared import InfraredState
-from anyplane.ui.session.source_question import LEAVE_OUT, SourceQuestion
+from anyplane.ui.session.source_question import SourceQuestion
 from anyplane.ui.shell.shell import Shell
 
 
 class InfraredHost(Protocol):
-    def state(self) -> InfraredState | None: ...
+    def state(self) -> InfraredState: ...
 
     def restore(self, state: InfraredState) -> None: ...
 
@@ -29,27 +28,24 @@ class InfraredPart:
         self._held = state
 
     def show_in(self, host: InfraredHost) -> None:
-        """Hand over what is held, asking first for each file that is missing."""
         self._host = host
-        if (state := self._held) is None:
-            return
-        missing = next((path for path in state.paths() if not os.path.exists(path)), None)  # noqa: PTH110
+        held, self._held = self._held, None
+        if held:
+            self._hand_over(host, held)
+
+    def _hand_over(self, host: InfraredHost, state: InfraredState) -> None:
+        """The workspace keeps a state whose files are missing, so no answer loses anything."""
+        host.restore(state)
+        missing = next((path for path in state.paths() if not exists(path)), None)
         if missing is None:
-            self._held = None
-            host.restore(state)
             return
 
         def chosen(found: Path) -> None:
-            self._held = state.with_paths(lambda path: _moved(path, missing, found))
-            self.show_in(host)
+            self._shell.notices.dismiss("error")
+            self._hand_over(host, state.with_paths(lambda path: _moved(path, missing, found)))
 
-        def give_up() -> None:
-            self._held = None
-
-        text = f"The session's infrared part needs {file_name(missing)}, which is missing."
-        question = SourceQuestion(self._shell, "Find the infrared file", text, missing, chosen)
-        question.offer(LEAVE_OUT, give_up)
-        question.open()
+        text = f"{file_name(missing)} is missing. The infrared video needs it. Where is it now?"
+        SourceQuestion(self._shell, "Find the infrared file", text, missing, chosen).open()
 
 
 def _moved(path: str, missing: str, found: Path) -> str:
@@ -57,4 +53,4 @@ def _moved(path: str, missing: str, found: Path) -> str:
     if path == missing:
         return str(found)
     beside = found.parent / file_name(path)
-    return str(beside) if not os.path.exists(path) and os.path.exists(beside) else path  # noqa: PTH110
+    return str(beside) if not exists(path) and exists(beside) else path

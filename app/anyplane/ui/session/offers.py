@@ -24,7 +24,10 @@ class Offers:
 
     def command(self) -> Command:
         def show(found: list[Unsaved]) -> None:
-            UnsavedDialog(self._shell, found, self.restore, self._discard).open()
+            if found:
+                UnsavedDialog(self._shell, found, self.restore, self._discard).open()
+            else:
+                self._shell.status.say("There is no unsaved work from earlier.")
 
         run = partial(self._errands.run, unsaved_work, show)
         tip = "Measurements and bookmarks that were left without being saved"
@@ -81,10 +84,9 @@ class UnsavedDialog(Dialog):
         for column in (0, 1):
             self.list.resizeColumnToContents(column)
         self.list.itemDoubleClicked.connect(self.accept)
-        self.hint = plain_label(style="hint")
         self.discard_button = button("Discard", self._discard_chosen, "Delete it for good")
         self.buttons.addButton(self.discard_button, QDialogButtonBox.ButtonRole.DestructiveRole)
-        self.column.addWidget(self.hint)
+        self.column.addWidget(plain_label("Each is kept until you restore or discard it."))
         self.column.addWidget(self.list)
         self.accepted.connect(lambda: restore(self._found[self.list.currentIndex().row()]))
         self.resize(600, 280)
@@ -99,10 +101,8 @@ class UnsavedDialog(Dialog):
     def _show_choice(self) -> None:
         if first := self.list.topLevelItem(0):
             self.list.setCurrentItem(self.list.currentItem() or first)
-        kept = "This is kept until you restore or discard it."
-        self.hint.setText(kept if first else "There is no unsaved work from earlier.")
-        for made in (self.accept_button, self.discard_button):
-            made.setEnabled(bool(first))
+        else:
+            self.reject()
 
 
 def _when(unsaved: Unsaved) -> str:

@@ -12,8 +12,7 @@ from anyplane.state.scene import Layer, Scene
 from anyplane.state.source import Source
 from anyplane.state.stamp import Stamp, stamp_in, with_earlier_measurements
 from anyplane.state.view import ViewState
-from anyplane.ui.session.finder import Answers, Finder, Wanted, warn_of_other_data
-from anyplane.ui.session.source_question import LEAVE_OUT
+from anyplane.ui.session.finder import LEAVE_OUT, Answers, Finder, Wanted, warn_of_other_data
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.volume.workspace import VolumeWorkspace
 

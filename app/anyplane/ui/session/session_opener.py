@@ -11,9 +11,8 @@ from anyplane.state.scene import Layer, Scene
 from anyplane.state.session import Link, Session, read_session
 from anyplane.ui.session.bookmarks import Bookmarks
 from anyplane.ui.session.document import Document
-from anyplane.ui.session.finder import Finder, Wanted, warn_of_other_data
+from anyplane.ui.session.finder import LEAVE_OUT, Finder, Wanted, warn_of_other_data
 from anyplane.ui.session.infrared_part import InfraredPart
-from anyplane.ui.session.source_question import LEAVE_OUT
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.volume.opener import Adjust
 from anyplane.ui.volume.workspace import VolumeWorkspace

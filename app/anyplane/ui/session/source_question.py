@@ -10,7 +10,6 @@ from anyplane.ui.controls.basics import button, plain_label
 from anyplane.ui.shell.dialogs import Dialog
 from anyplane.ui.shell.shell import Shell
 
-LEAVE_OUT = "Leave it out"
 _LONGEST = 500
 
 

@@ -1,0 +1,119 @@
+import shutil
+import threading
+
+import pytest
+from PySide6.QtCore import QTimer
+
+from anyplane.state import recovery
+from anyplane.state.recovery import drafts_folder
+from anyplane.state.session import read_session
+from anyplane.ui.session.offers import UnsavedDialog
+from tests.state.sessions import scan
+from tests.ui.session.doing import answer_notice, bookmark_names, close, measure
+
+
+@pytest.fixture
+def worker(launch, tmp_path):
+    user = launch()
+    user.drop(scan(tmp_path))
+    return user
+
+
+def drafts():
+    return sorted(drafts_folder().glob("[!.]*.anyplane"))
+
+
+def started(launch):
+    user = launch()
+    user.settle()
+    return user
+
+
+def test_work_left_at_closing_is_offered_until_it_is_saved(worker, launch, tmp_path):
+    measure(worker)
+    worker.key("B")
+    view = worker.view
+    close(worker)
+    for _ in range(2):
+        user = started(launch)
+        assert "1 measurement and 1 bookmark on scan.nii" in user.notices()
+        answer_notice(user, "Restore")
+        assert (user.view, bookmark_names(user), len(drafts())) == (view, ["Bookmark 1"], 1)
+        close(user)
+    user = started(launch)
+    answer_notice(user, "Restore")
+    user.key("Ctrl+S")
+    user.name_file(tmp_path / "work")
+    close(user)
+    assert not list(drafts_folder().iterdir())
+
+
+def test_work_is_on_disk_at_once_and_is_not_offered_to_a_second_window(worker, launch, monkeypatch):
+    threads, write = set(), recovery.write_session
+
+    def watched(*arguments):
+        threads.add(threading.current_thread())
+        write(*arguments)
+
+    monkeypatch.setattr(recovery, "write_session", watched)
+    measure(worker)
+    assert read_session(*drafts()).view.measurements == worker.view.measurements != ()
+    assert threading.main_thread() not in threads
+    second = started(launch)
+    assert not second.notices()
+    close(second)
+    assert len(drafts()) == 1
+
+
+def test_looking_leaves_nothing_behind_but_after_a_crash_the_view_is_offered_once(worker, launch):
+    worker.key("C")
+    worker.wait_until(drafts, 20)
+    worker.rest()
+    timers = worker.window.keeping.document.findChildren(QTimer)
+    worker.wait_until(lambda: not any(timer.isActive() for timer in timers), 20)
+    crashed = shutil.copy(*drafts(), drafts_folder() / "crashed.anyplane")
+    close(worker)
+    assert drafts() == [crashed]
+    user = started(launch)
+    assert "the view on scan.nii" in user.notices()
+    close(user)
+    assert not drafts()
+
+
+def test_opening_another_volume_offers_the_way_back(worker, tmp_path):
+    worker.key("C")
+    worker.drop(scan(tmp_path, "second.nii", 1))
+    assert not worker.notices()
+    measure(worker)
+    view = worker.view
+    worker.drop(scan(tmp_path, "third.nii", 2))
+    worker.key("B")
+    answer_notice(worker, "Restore")
+    assert (worker.view, bookmark_names(worker)) == (view, [])
+    assert "1 bookmark on third.nii" in worker.notices()
+    answer_notice(worker, "Discard")
+    assert read_session(*drafts()).view == view
+
+
+def test_all_that_was_left_is_listed(worker, launch, tmp_path):
+    for seed in range(3):
+        worker.drop(scan(tmp_path, f"{seed}.nii", seed))
+        worker.key("B")
+    close(worker)
+    user = started(launch)
+    assert "on 2.nii" in user.notices() and "2 more" in user.notices()
+    user.command("session.unsaved")
+    dialog = user.dialog(UnsavedDialog)
+    user.click(dialog.discard_button)
+    user.click(dialog.accept_button)
+    assert (user.volume.title, bookmark_names(user), len(drafts())) == ("1.nii", ["Bookmark 1"], 2)
+
+
+def test_work_that_cannot_be_kept_holds_the_window_open(worker):
+    drafts_folder().write_text("in the way")
+    measure(worker)
+    assert "would not survive a crash" in worker.notices()
+    worker.key("Ctrl+Q")
+    assert worker.window.isVisible() and "Closing would lose" in worker.notices()
+    answer_notice(worker, "Close anyway")
+    assert worker.window.isHidden()
