@@ -7,8 +7,9 @@ rests, is estimated from the mean frames, as stripes and as a white pattern.
 import numpy as np
 
 from anyplane.nuc.bad_pixels import Defect, DefectMap, Replacer
-from anyplane.nuc.frames import Image, Mask
-from anyplane.nuc.live_defects import blank_pixels, outliers, stuck_pixels
+from anyplane.nuc.filters import curvature
+from anyplane.nuc.frames import Image
+from anyplane.nuc.live_defects import blank_pixels, outliers, specks, stuck_pixels
 from anyplane.nuc.mean_frames import MeanFrames
 from anyplane.nuc.motion_filter import MotionFilter
 from anyplane.nuc.pattern import BLOCK, white_floor, white_pattern
@@ -37,15 +38,16 @@ class Adaptive:
         self._frames += 1
         if self._frames == 1:
             self._motion = MotionFilter(frame.shape)
-            self._revise([frame, frame], 0.0, blank_pixels(raw) & ~replacer.bad, None)
+            self._revise(frame, [frame, frame], 0.0, _blanks(raw, replacer))
         corrected = self._gain * frame + self._offset
         replacer.fill(corrected)
         self._replacer.fill(corrected)
         self._learn(frame, pyramid(corrected))
         if self._frames % _REVISION_FRAMES == 0 or self._frames in _EARLY_REVISIONS:
             stuck = stuck_pixels(self._means.unchanged, self._defects == Defect.STUCK)
-            blank = blank_pixels(raw) & ~replacer.bad
-            self._revise(self._means.means, self._means.share, blank, stuck)
+            silent = _blanks(raw, replacer)
+            silent[stuck & (silent == 0)] = Defect.STUCK
+            self._revise(frame, self._means.means, self._means.share, silent)
             self._means.take_turns()
         return corrected
 
@@ -64,15 +66,12 @@ class Adaptive:
             self._means = MeanFrames(frame, levels[0])
             self._motion.set_key(frame, levels)
         elif self._means.add(frame, levels[0]):
-            self._motion.learn(frame, levels, self._replacer)
+            self._motion.learn(frame, levels, self._means.noise, self._replacer)
 
-    def _revise(self, means: list[Image], share: float, blank: Mask, stuck: Mask | None) -> None:
+    def _revise(self, frame: Image, means: list[Image], share: float, defects: DefectMap) -> None:
+        """A new gain and offset. `defects` are those that show without looking at the means."""
         self._motion.anchor(self._replacer)
         first, second = (self._motion.correct(mean) for mean in means)
-        defects = np.zeros(blank.shape, np.uint8)
-        if stuck is not None:
-            defects[stuck] = Defect.STUCK
-        defects[blank] = Defect.DEAD
         replacer = Replacer(defects > 0)
         replacer.fill(first)
         replacer.fill(second)
@@ -91,5 +90,23 @@ class Adaptive:
 
         mean = first + np.float32(share) * (second - first)
         self._replacer.fill(mean)
+        spikes = specks(mean, floor)
+        white = spikes + white_pattern(mean - spikes, floor)
+        latest = self._motion.correct(frame)
+        self._replacer.fill(latest)
+        stripes *= _presence(stripes, latest)
+        white *= _presence(white, latest - stripes)
         self._gain, offset = self._motion.maps()
-        self._offset = offset - stripes - white_pattern(mean, floor)
+        self._offset = offset - stripes - white
+
+
+def _blanks(raw: Image, known: Replacer) -> DefectMap:
+    return (blank_pixels(raw) & ~known.bad) * np.uint8(Defect.DEAD)
+
+
+def _presence(pattern: Image, frame: Image) -> float:
+    """How much of a pattern is still in the frame, from 0 to 1: a shutter may have cleared it."""
+    sought = curvature(pattern).astype(float)
+    size = float((sought**2).sum())
+    found = float((sought * curvature(frame)).sum())
+    return min(max(found / (0.8 * size), 0.0), 1.0) if size else 0.0

@@ -32,7 +32,7 @@ def find_defects(flats: Image) -> DefectMap:
     those around it or reads far below them; a hot one responds twice as much or reads far above.
     """
     defects = np.zeros(flats.shape[1:], np.uint8)
-    missing = ~np.isfinite(flats).all(axis=0)
+    missing = np.asarray(~np.isfinite(flats).all(axis=0))
     filled = flats.copy()
     replacer = Replacer(missing)
     for flat in filled:

@@ -32,6 +32,21 @@ def sample(image: NDArray[Any]) -> NDArray[Any]:
     return image[::step, ::step]
 
 
+def finest_detail(image: Image) -> Image:
+    """A sample of 2×2 chequer differences: blind to ramps and stripes, faithful to white noise."""
+    corners = image[:-1, :-1], image[:-1, 1:], image[1:, :-1], image[1:, 1:]
+    a, b, c, d = map(sample, corners)
+    detail: Image = (a - b - c + d) / 2
+    return detail
+
+
+def curvature(image: Image) -> Image:
+    """A sample of the Laplacian, which sees stripes too. White noise keeps its deviation."""
+    sides = image[:-2, 1:-1], image[2:, 1:-1], image[1:-1, :-2], image[1:-1, 2:]
+    laplacian: Image = sum(map(sample, sides)) - 4 * sample(image[1:-1, 1:-1])
+    return laplacian / np.float32(20**0.5)
+
+
 def cosines(size: int) -> NDArray[np.float64]:
     """The orthonormal cosine transform, one frequency a row."""
     matrix = np.cos(np.pi * np.outer(np.arange(size), np.arange(size) + 0.5) / size)

@@ -9,12 +9,11 @@ from anyplane.nuc.frames import Image, Mask
 from anyplane.nuc.pattern import WhiteFloor
 
 _STUCK_FRAMES = 12
-_ISOLATION = 5
 
 
 def stuck_pixels(unchanged: NDArray[np.uint8], already: Mask) -> Mask:
     """Those that have kept one value for many frames, among neighbours that change every frame."""
-    stuck = unchanged >= _STUCK_FRAMES
+    stuck: Mask = unchanged >= _STUCK_FRAMES
     if stuck.any():
         stuck &= already | (box((unchanged == 0).astype(np.float32), 3) > 0.65)
     return stuck
@@ -22,30 +21,47 @@ def stuck_pixels(unchanged: NDArray[np.uint8], already: Mask) -> Mask:
 
 def blank_pixels(frame: Image) -> Mask:
     """Exact zeros, in a frame whose other counts all stand on a pedestal."""
-    blank = frame == 0
+    blank: Mask = frame == 0
     others = sample(frame)[~sample(blank)]
     if not blank.any() or blank.mean() > 0.2 or not others.size:
         return np.zeros_like(blank)
     low, quartile, middle = np.quantile(others, [0.01, 0.25, 0.5])
-    return blank & (0.2 * middle < low <= quartile < middle)
+    return blank if 0.2 * middle < low <= quartile < middle else np.zeros_like(blank)
 
 
 def outliers(mean: Image, floor: WhiteFloor) -> DefectMap:
     """Pixels far from all around them. Optics spread even a point of the scene over several."""
+    pixels, excess, _ = _isolated(mean, floor, deviations=8, isolation=5)
+    defects = np.zeros(mean.shape, np.uint8)
+    defects.put(pixels, np.where(excess > 0, Defect.HOT, Defect.DEAD))
+    return defects
+
+
+def specks(mean: Image, floor: WhiteFloor) -> Image:
+    """The offsets of pixels that stand out, though not enough to be called bad."""
+    offsets = np.zeros_like(mean)
+    if floor.fixed > 0.5 * floor.total:
+        pixels, excess, spread = _isolated(mean, floor, deviations=3.5, isolation=1)
+        plain = spread < 2.5 * floor.total**0.5
+        offsets.put(pixels[plain], excess[plain])
+    return offsets
+
+
+def _isolated(
+    mean: Image, floor: WhiteFloor, deviations: float, isolation: float
+) -> tuple[NDArray[np.intp], Image, Image]:
+    """The pixels that exceed the floor and their neighbours' spread; the excess; the spread."""
+    least = deviations * max(floor.total**0.5, 1e-5 * float(np.abs(sample(mean)).max()))
     energy = (mean - box(mean, 2)) ** 2
-    noise = max(floor.total**0.5, 1e-5 * float(np.abs(sample(mean)).max()))
-    pixels = np.flatnonzero((energy > (4 * noise) ** 2) & (energy > 5 * box(energy, 2)))
+    pixels = np.flatnonzero((energy > (0.7 * least) ** 2) & (energy > isolation * box(energy, 2)))
     around, inside = neighbours(pixels, mean.shape)
     # At the border, the neighbours that exist stand in for those that do not.
-    around = np.where(inside, around, around[np.arange(len(pixels)), inside.argmax(axis=1), None])
-    ring = np.sort(mean.take(around), axis=1)
+    order = np.argsort(~inside, axis=1, kind="stable")
+    order = np.take_along_axis(order, np.arange(8) % inside.sum(axis=1, keepdims=True), axis=1)
+    ring = np.sort(mean.take(np.take_along_axis(around, order, axis=1)), axis=1)
     middle = (ring[:, 3] + ring[:, 4]) / 2
     excess = mean.take(pixels) - middle
     # The most extreme neighbour on each side is left out: bad pixels often come in pairs.
-    limit = np.maximum(
-        5 * noise * floor.factor_at(middle) ** 0.5, _ISOLATION * (ring[:, 6] - ring[:, 1])
-    )
-    defects = np.zeros(mean.shape, np.uint8)
-    defects.put(pixels[excess > limit], Defect.HOT)
-    defects.put(pixels[excess < -limit], Defect.DEAD)
-    return defects
+    spread = ring[:, 6] - ring[:, 1]
+    found = np.abs(excess) > np.maximum(least * floor.factor_at(middle) ** 0.5, isolation * spread)
+    return pixels[found], excess[found], spread[found]

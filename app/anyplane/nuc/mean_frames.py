@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from anyplane.nuc.filters import sample
+from anyplane.nuc.filters import finest_detail, sample
 from anyplane.nuc.frames import Image
 from anyplane.nuc.metrics import robust_deviation
 
-_MEMORY = 128  # frames in each mean
+_MEMORY, _MEMORY_AT_REST = 128, 32  # frames in each mean
 _VIEWS_WORTH_KEEPING = 16
 _SETTLING_FRAMES = 64
 
@@ -18,6 +18,8 @@ class MeanFrames:
         self.means = [frame.copy(), frame.copy()]
         self.unchanged = np.zeros(frame.shape, np.uint8)
         """For how many frames each pixel has kept its value."""
+        self.noise = 0.0
+        """The deviation from frame to frame, in counts; motion raises it."""
         self._counts = [1, 0]
         self._turn = 1
         self._previous, self._last_view = frame, coarse
@@ -38,8 +40,9 @@ class MeanFrames:
         if same.all():  # some cameras send each frame several times
             return False
         self.unchanged = (np.minimum(self.unchanged, 254) + 1) * same
+        self.noise = robust_deviation(finest_detail(frame - self._previous)) / 2**0.5
         change = sample(coarse) - sample(self._last_view)
-        is_new = bool(np.quantile(np.abs(change - np.median(change)), 0.75) > self._noise(frame))
+        is_new = bool(np.quantile(np.abs(change - np.median(change)), 0.75) > self.noise)
         self._previous = frame
         self._restlessness = 0.97 * self._restlessness + is_new
         if is_new:
@@ -47,16 +50,12 @@ class MeanFrames:
             if self._restlessness > 2.5:
                 self._rested = 0
         if is_new or self._views < _VIEWS_WORTH_KEEPING:
-            count = self._counts[self._turn] = min(self._counts[self._turn] + 1, _MEMORY)
+            memory = _MEMORY if is_new else _MEMORY_AT_REST
+            count = self._counts[self._turn] = min(self._counts[self._turn] + 1, memory)
             self.means[self._turn] += (frame - self.means[self._turn]) / np.float32(count)
         else:
             self._follow_drift(frame)
         return is_new
-
-    def _noise(self, frame: Image) -> float:
-        rows = np.arange(0, len(frame) - 1, max(len(frame) // 12, 1))
-        upper, lower = (frame[r] - self._previous[r] for r in (rows, rows + 1))
-        return robust_deviation(np.diff(upper - lower)) / float(np.sqrt(8))
 
     def _follow_drift(self, frame: Image) -> None:
         """At rest only what changes reaches the means, so that the one view never burns in."""

@@ -15,6 +15,7 @@ _EVIDENCE = Compiled("motion_kernels", "evidence")
 _KALMAN_STEP = Compiled("motion_kernels", "kalman_step")
 
 _GAIN_SPREAD = 0.02
+_STANDING_SHARE = 0.08
 _KEY_TRAVEL = 0.2  # of the frame's shorter side
 _KEY_USES = 24
 _KEY_MISSES = 8
@@ -24,8 +25,9 @@ class MotionFilter:
     """A Kalman filter for each pixel, fed by the differences from a registered key frame."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        # Offset, gain - 1, and their covariances: offset², offset·gain, gain².
-        self._state = np.zeros((5, *shape), np.float32)
+        # Offset, gain - 1, their covariances (offset², offset·gain, gain²), and the mean
+        # of the latest residuals.
+        self._state = np.zeros((6, *shape), np.float32)
         # The gain turns about this level, which keeps it apart from the offset.
         self._pivot = np.float32(0)
         self._started = False
@@ -51,7 +53,7 @@ class MotionFilter:
         self._warp, self._last_used = np.eye(3), np.eye(3)
         self._uses = self._misses = 0
 
-    def learn(self, frame: Image, levels: list[Image], replacer: Replacer) -> None:
+    def learn(self, frame: Image, levels: list[Image], noise: float, replacer: Replacer) -> None:
         """`levels` is the pyramid of the frame as best corrected so far."""
         warp = register(levels, self._key_levels, self._warp @ self._velocity)
         if warp is None:
@@ -65,17 +67,18 @@ class MotionFilter:
         # A camera at rest repeats one comparison, and would burn in the errors of that one.
         if travel(np.linalg.inv(self._last_used) @ warp, frame.shape) < 1:
             return
-        self._update(frame, warp, replacer)
+        self._update(frame, warp, noise, replacer)
         self._last_used, self._uses = warp, self._uses + 1
         if self._uses >= _KEY_USES or travel(warp, frame.shape) > _KEY_TRAVEL * min(frame.shape):
             self.set_key(frame, levels)
 
-    def _update(self, frame: Image, warp: Warp, replacer: Replacer) -> None:
+    def _update(self, frame: Image, warp: Warp, noise: float, replacer: Replacer) -> None:
         now, key = self.correct(frame), self.correct(self._key)
         replacer.fill(now)
         replacer.fill(key)
         residual, direction = np.empty_like(now), np.empty(now.shape, np.int8)
-        _COMPARE.over_rows(now.shape, now, key, warp, np.linalg.inv(warp), residual, direction)
+        padded = np.pad(now, 2, mode="edge"), np.pad(key, 2, mode="edge")
+        _COMPARE.over_rows(now.shape, *padded, warp, np.linalg.inv(warp), residual, direction)
         ahead = sample(residual)[sample(direction) > 0]
         if not ahead.size:
             return
@@ -83,12 +86,19 @@ class MotionFilter:
         usual = np.float32(robust_deviation(ahead - flicker) ** 2)
         if not usual > 0:
             return
+        evidence = np.empty((3, *now.shape), np.float32)
+        _EVIDENCE(now, key, direction, flicker, usual, residual, evidence)
+        moved, unmoved, level = box(evidence[0], 2), box(evidence[1], 2), box(evidence[2], 1)
+        broad = box(residual, 2)
+        calm = np.float32(3 * noise**2)
+        # Where much of the scene stood still, it is something in it that moved, not the camera.
+        stood = (sample(unmoved) < calm) & (sample(broad) ** 2 > usual / 2 + calm)
+        if stood.mean() > _STANDING_SHARE:
+            return
         if not self._started:
             self._started, self._pivot = True, np.float32(np.median(sample(frame)))
             self._state[2], self._state[4] = usual / 2, _GAIN_SPREAD**2
-        evidence = np.empty((3, *now.shape), np.float32)
-        _EVIDENCE(now, key, direction, flicker, usual, self._pivot, residual, evidence)
-        moved, unmoved, level = box(evidence[0], 2), box(evidence[1], 2), box(evidence[2], 1)
+        level -= self._pivot
         _KALMAN_STEP.over_rows(
-            now.shape, self._state, residual, direction, moved, unmoved, level, usual
+            now.shape, self._state, residual, direction, broad, moved, unmoved, level, usual, calm
         )

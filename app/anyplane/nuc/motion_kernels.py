@@ -10,8 +10,8 @@ F = np.float32
 Matrix = NDArray[np.float64]
 Signs = NDArray[np.int8]
 
-# Variance added at each update: the filter remembers a few hundred of them.
-_OFFSET_DRIFT, _GAIN_DRIFT = F(1e-4), F(1e-9)
+# Variance added at each update: the filter remembers about a hundred of them.
+_OFFSET_DRIFT, _GAIN_DRIFT = F(4e-4), F(1e-9)
 
 
 @kernel
@@ -88,27 +88,27 @@ def _subtract_warped(
     image: Image, other: Image, warp: Matrix, row: int, out: Image, seen: Signs, sign: int
 ) -> None:
     """One row, in runs of equal whole-pixel shift, which need no gathering and so vectorise."""
-    rows, columns = image.shape
+    rows, columns = image.shape[0] - 4, image.shape[1] - 4
     start = 0
     while start < columns:
         down, right, stop = _run(warp, row, start, columns)
-        first, last = max(start, 1 - right), min(stop, columns - 2 - right)
+        first, last = max(start, -1 - right), min(stop, columns - right)
         start = stop
         while first < last and seen[first]:
             first += 1
         while first < last and seen[last - 1]:
             last -= 1
-        if first >= last or not 1 <= row + down < rows - 2:
+        if first >= last or not -1 <= row + down < rows:
             continue
         y = F(warp[0, 0] * row + warp[0, 1] * first + warp[0, 2] - row - down)
         x = F(warp[1, 0] * row + warp[1, 1] * first + warp[1, 2] - first - right)
         if abs(down + y) + abs(right + x) < 1:  # a pixel learns nothing from itself
             continue
         y_slope, x_slope = F(warp[0, 1]), F(warp[1, 1] - 1)
-        top, left = row + down - 1, first + right - 1
+        top, left = row + down + 1, first + right + 1
         a, b = other[top, left:], other[top + 1, left:]
         c, d = other[top + 2, left:], other[top + 3, left:]
-        source, target = image[row, first:last], out[first:last]
+        source, target = image[row + 2, first + 2 :], out[first:last]
         for n in range(target.size):
             t, s = x + F(n) * x_slope, y + F(n) * y_slope
             there = _cubic(_along(a, n, t), _along(b, n, t), _along(c, n, t), _along(d, n, t), s)
@@ -130,7 +130,8 @@ def compare(
     """What each pixel reads, less what another read at the same point of the scene.
 
     The direction is 1 for the frame against the key; -1 for the key against the frame, where the
-    scene has newly come into view; 0 where there is nothing to compare.
+    scene has newly come into view; 0 where there is nothing to compare. Both frames come with a
+    border of two pixels.
     """
     for row in range(start, stop):
         direction[row] = 0
@@ -145,7 +146,6 @@ def evidence(
     direction: Signs,
     flicker: F,
     usual: F,
-    pivot: F,
     residual: Image,
     out: Image,
 ) -> None:
@@ -160,7 +160,7 @@ def evidence(
         for c in range(x.size):
             ours, theirs = x[c], k[c]
             unmoved[c] = (ours - theirs - flicker) ** 2
-            level[c] = (theirs if sign[c] < 0 else ours) - pivot
+            level[c] = theirs if sign[c] < 0 else ours
 
 
 @kernel
@@ -168,31 +168,43 @@ def kalman_step(
     state: Image,
     residual: Image,
     direction: Signs,
+    broad: Image,
     moved: Image,
     unmoved: Image,
     level: Image,
     usual: F,
+    calm: F,
     start: int,
     stop: int,
 ) -> None:
-    """Update from residual ≈ offset + gain·level, trusted as far as it is locally small."""
+    """Update from residual ≈ offset + gain·level, trusted as far as it is locally small.
+
+    `broad`, `moved` and `unmoved` are local means: of the residual, of its square, and of the
+    squared change at the pixel itself, which is below `calm` where nothing happened.
+    """
     columns = residual.shape[1]
     to_offset, to_gain, share = np.empty(columns, F), np.empty(columns, F), np.empty(columns, F)
     for row in range(start, stop):
         offset, gain = state[0, row], state[1, row]
         oo, og, gg = state[2, row], state[3, row], state[4, row]
-        e, u, sign = residual[row], level[row], direction[row]
-        misfit, at_rest = moved[row], unmoved[row]
+        e, smooth, u, sign = residual[row], broad[row], level[row], direction[row]
+        misfit, at_rest, lately = moved[row], unmoved[row], state[5, row]
         for c in range(columns):
             to_offset[c], to_gain[c] = oo[c] + og[c] * u[c], og[c] + gg[c] * u[c]
         for c in range(columns):
-            doubt = max(to_offset[c] + to_gain[c] * u[c], F(0)) + max(misfit[c], usual / F(2))
+            # A broad misfit is more likely something that moved by itself than pattern.
+            noise = max(misfit[c], usual / F(2)) * max(smooth[c] ** 2 / (F(2) * usual), F(1))
+            doubt = max(to_offset[c] + to_gain[c] * u[c], F(0)) + noise
             # A bonnet, a caption or a tracked target stays in place while the scene moves.
-            follows = (sign[c] != 0) & (misfit[c] <= F(2) * (at_rest[c] + usual))
+            follows = (sign[c] != 0) & ((at_rest[c] > calm) | (misfit[c] <= F(2) * at_rest[c]))
             share[c] = F(1) / doubt if follows else F(0)
         for c in range(columns):
             offset[c] -= share[c] * to_offset[c] * e[c]
             gain[c] = min(max(gain[c] - share[c] * to_gain[c] * e[c], F(-0.75)), F(3))
+        for c in range(columns):
+            # Residuals that keep their sign show that the pixel has changed: doubt it again.
+            lately[c] += F(0.1) * ((e[c] - smooth[c] if share[c] > 0 else F(0)) - lately[c])
+            oo[c] += F(0.3) * max(lately[c] ** 2 - F(0.25) * misfit[c] - oo[c], F(0))
         for c in range(columns):
             a, b = to_offset[c], to_gain[c]
             new_oo = max(oo[c] - share[c] * a * a, F(0)) + _OFFSET_DRIFT * usual

@@ -14,7 +14,7 @@ _NORMAL_EQUATIONS = Compiled("motion_kernels", "normal_equations")
 _COARSEST = 24
 _SAMPLES = 5000
 _LINEAR_TERMS = [0, 1, 3, 4]
-_UNEXPLAINED = 0.6
+_UNEXPLAINED = 0.6  # of the difference between the frames as they stand
 
 
 def pyramid(image: Image) -> list[Image]:

@@ -32,7 +32,7 @@ def column_stripes(first: Image, second: Image, share: float, white: float) -> L
     ]
     parts = np.array(pairs)
     variance, alternation = _common_variance(parts), _alternation(parts)
-    faults = _faulty_lines(profile - alternation, parts - alternation)
+    faults = _faulty_lines(profile - alternation, steps)
     regular = alternation + faults
     return regular + _white_part(profile - regular, variance)
 
@@ -43,7 +43,7 @@ def _plainness(steps: Image, white: float) -> Image:
     for _ in range(3):
         energy = box((steps - _weighted_mean(steps, weights)) ** 2, 2)
         least = np.float32(max(2 * white, 1e-6 * float(energy.mean()), 1e-30))
-        weights = least / np.maximum(energy, least)
+        weights = np.divide(least, np.maximum(energy, least), dtype=np.float32)
     return weights
 
 
@@ -68,17 +68,20 @@ def _common_variance(parts: Line) -> float:
     return max(robust_deviation(same) ** 2 - robust_deviation(different) ** 2, 0) / 4
 
 
-def _faulty_lines(profile: Line, parts: Line) -> Line:
-    """Single lines that stand far out from both sides, by as much along their whole length."""
+def _faulty_lines(profile: Line, steps: Image) -> Line:
+    """Single lines that stand far out from both sides, in every quarter of their length."""
     rise, fall = profile[1:-1] - profile[:-2], profile[1:-1] - profile[2:]
     height = (rise + fall) / 2
-    heights = np.diff(parts, 2) / -2
-    faulty = (
+    lines = np.flatnonzero(
         (np.abs(height) > 5 * robust_deviation(height))
         & (np.abs(rise - fall) < 0.5 * np.abs(height))
-        & (np.abs(heights - height).max(axis=(0, 1)) < 0.3 * np.abs(height))
     )
-    return np.pad(np.where(faulty, height, 0), 1)
+    along = (steps[:, lines] - steps[:, lines + 1]) / 2 / height[lines]
+    quarters = np.array([np.median(part, axis=0) for part in np.array_split(along, 4)])
+    lines = lines[(np.abs(quarters - 1) < 0.5).all(axis=0)]
+    faults = np.zeros_like(profile)
+    faults[lines + 1] = height[lines]
+    return faults
 
 
 def _white_part(profile: Line, variance: float) -> Line:
