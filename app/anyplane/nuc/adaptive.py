@@ -44,6 +44,9 @@ class Adaptive:
         self._replacer.fill(corrected)
         self._learn(frame, pyramid(corrected))
         if self._frames % _REVISION_FRAMES == 0 or self._frames in _EARLY_REVISIONS:
+            if self._is_outdated(frame):
+                self._frames = 0
+                return corrected
             stuck = stuck_pixels(self._means.unchanged, self._defects == Defect.STUCK)
             silent = _blanks(raw, replacer)
             silent[stuck & (silent == 0)] = Defect.STUCK
@@ -67,6 +70,15 @@ class Adaptive:
             self._motion.set_key(frame, levels)
         elif self._means.add(frame, levels[0]):
             self._motion.learn(frame, levels, self._means.noise, self._replacer)
+
+    def _is_outdated(self, frame: Image) -> bool:
+        """Whether the pattern being removed has left the frames, as when a shutter has closed."""
+        pattern, latest = frame - (self._gain * frame + self._offset), frame.copy()
+        self._replacer.fill(pattern)
+        self._replacer.fill(latest)
+        return (
+            bool(curvature(pattern).std() > self._means.noise) and _presence(pattern, latest) < 0.5
+        )
 
     def _revise(self, frame: Image, means: list[Image], share: float, defects: DefectMap) -> None:
         """A new gain and offset. `defects` are those that show without looking at the means."""
@@ -105,7 +117,7 @@ def _blanks(raw: Image, known: Replacer) -> DefectMap:
 
 
 def _presence(pattern: Image, frame: Image) -> float:
-    """How much of a pattern is still in the frame, from 0 to 1: a shutter may have cleared it."""
+    """How much of a pattern is still in the frame, from 0 to 1. Four fifths counts as all."""
     sought = curvature(pattern).astype(float)
     size = float((sought**2).sum())
     found = float((sought * curvature(frame)).sum())
