@@ -118,6 +118,21 @@ def make_board(player: Player, state: InfraredState, progress: Progress = silent
     )
 
 
+def waiting_board(player: Player, state: InfraredState) -> Board:
+    """The raw frame alone, while the correction is not ready."""
+    source, colors = player.source, palette_colors(state.display.palette)
+    index = min(max(state.frame, 0), len(source) - 1)
+    raw = source[index]
+    limits = state.display.limits or usual_range(raw)
+    panels = (
+        Panel(TITLES["raw"], raw, coloured(raw, limits, colors)),
+        Panel(TITLES[state.tuning.method], None, None, "Preparing…\nThe first time takes longest."),
+    )
+    return Board(
+        index, len(source), source.shape, player.material.simulated, panels, limits, colors
+    )
+
+
 def palette_colors(name: Palette) -> Argb:
     return palette("iron" if name == "iron" else "grey", invert=name == "black-hot")
 
@@ -131,9 +146,9 @@ def usual_range(values: NDArray[Any]) -> Limits:
     sample = np.sort(sample[np.isfinite(sample)])
     if not sample.size:
         return 0.0, 1.0
-    spare = sample.size // 200
+    spare = sample.size // 100
     low, high = float(sample[spare]), float(sample[-1 - spare])
-    margin = 0.04 * (high - low) or 1e-3 * abs(low) or 1.0
+    margin = 0.08 * (high - low) or 1e-3 * abs(low) or 1.0
     return low - margin, high + margin
 
 

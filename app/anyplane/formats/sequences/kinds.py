@@ -23,7 +23,7 @@ _MARKS: dict[Kind, bytes] = {
     "MAT": rb"MATLAB \d",
     "video": rb"RIFF....AVI |....ftyp|\x1a\x45\xdf\xa3|GIF8[79]a|FFF\0|CED\0",
 }
-_ENDINGS = (".tif", ".tiff", ".png", ".jpg", ".jpeg", ".bmp", ".pgm", ".npy", ".npz", ".mat")
+_ENDINGS = r"\.(tiff?|png|jpe?g|bmp|pgm|np[yz]|mat|csv)"
 
 
 def kind_of(path: Path) -> Kind:
@@ -41,7 +41,7 @@ def kind_of(path: Path) -> Kind:
 
 
 def claims_a_format(path: Path) -> bool:
-    return path.suffix.lower() in _ENDINGS
+    return re.fullmatch(_ENDINGS, path.suffix.lower()) is not None
 
 
 def open_file(

@@ -18,7 +18,7 @@ import numpy as np
 from anyplane.errors import InputError
 from anyplane.formats.sequences.block import block_recording, fetch_from
 from anyplane.formats.sequences.recording import Pixels, Recording, oddness
-from anyplane.formats.sequences.text_numbers import Notation, encoding_of
+from anyplane.formats.sequences.text_numbers import Notation, encoding_of, meant_as_number
 from anyplane.progress import Progress
 
 _SAMPLE_CHARACTERS = 2**15
@@ -61,7 +61,10 @@ def read(path: Path, progress: Progress) -> Recording:
                 yield line
 
         rows = _copy_numbers(path, notation, columns, lines(), scratch)
-        return _frames(path, scratch, columns.width, rows).holding(opened)
+        frames = _frames(path, scratch, columns.width, rows)
+        if columns.first:
+            frames.warnings.append(f"The pixels are taken to start in column {columns.first + 1}.")
+        return frames.holding(opened)
 
 
 def _find_columns(path: Path, notation: Notation, sample: list[str]) -> _Columns:
@@ -69,7 +72,7 @@ def _find_columns(path: Path, notation: Notation, sample: list[str]) -> _Columns
     labels, numbered = [], False
     for cells in notation.rows(sample):
         values = notation.values(cells)
-        filled = [n for n, value in enumerate(values) if value is not None and cells[n]]
+        filled = [n for n, value in enumerate(values) if meant_as_number(cells[n], value)]
         if len(filled) > 1:
             spans[filled[0], filled[-1] + 1] += len(filled)
             labels.append(values[0])
@@ -92,7 +95,7 @@ def _copy_numbers(
     rows, apart, end = _Rows(), True, columns.first + columns.width
     for line, cells in enumerate(notation.rows(lines), 1):
         values = notation.values(cells)
-        numbers = sum(bool(c) and v is not None for c, v in zip(cells, values, strict=True))
+        numbers = sum(map(meant_as_number, cells, values))
         labelled = not numbers or values[0] is None
         if numbers <= 1 and cells[:1] != [""] and not labelled and not apart:
             raise _ragged(path, line, 1, columns.width)

@@ -20,7 +20,13 @@ _MARKS = {
 _BLANKS = " "
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?|(?i:nan)")
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_NEARLY = re.compile(r"\(?[-+]?\d+([.,．]\d+)?[-)]?|#.*[!?]")
 _MISSING = ("", "na", "n/a", "#n/a", "null")
+
+
+def meant_as_number(cell: str, value: float | None) -> bool:
+    """Also one in a notation that cannot be read, which must not pass for a label."""
+    return bool(cell and (value is not None or _NEARLY.fullmatch(cell)))
 
 
 def encoding_of(head: bytes) -> str:
@@ -41,7 +47,7 @@ def text_of(head: bytes) -> str | None:
     plain = len(re.findall(r"[\t\n\r -~]", text)) >= 0.8 * len(text)
     if not plain or re.search(r"[\0-\x08\x0e-\x19\x1b-\x1f]", text):
         return None
-    return text if re.search(r"\d[,;\t |]+[-\d\"]|[A-Za-z]{3}\s", text) else None
+    return text if re.search(r"\d\"?[,;\t |]+[-\d\"]|[A-Za-z]{3}\s", text) else None
 
 
 @dataclass(frozen=True)

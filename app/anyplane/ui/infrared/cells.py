@@ -43,7 +43,7 @@ def arrange(
         width, height = room(across)
         return min(width / shape[1], height / shape[0])
 
-    across = across or max(range(count, 0, -1), key=fit)
+    across = across or max((math.ceil(count / down) for down in range(1, count + 1)), key=fit)
     down, scale = math.ceil(count / across), fit(across) * min(max(display.zoom, 1), MOST_ZOOM)
     whole = shape[1] * scale, shape[0] * scale
     width, height = map(min, room(across), whole)

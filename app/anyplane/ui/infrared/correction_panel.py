@@ -14,6 +14,7 @@ from anyplane.ui.controls.binding import Bindings
 from anyplane.ui.controls.choices import Dropdown, Segments
 from anyplane.ui.infrared.opener import Opener
 from anyplane.ui.infrared.parameter import Parameter, StepParameter
+from anyplane.ui.infrared.source_panel import show_fitted
 from anyplane.ui.infrared.store import InfraredStore
 from anyplane.ui.shell.shell import Shell
 
@@ -70,8 +71,8 @@ class TablePanel:
         self.kind.set_titles({k: text for k, text in titles if not (recorded and k == "simulator")})
         if (material := self._store.material) and (table := material.table):
             names = " and ".join(Path(file.path).name for file in material.origin.files)
-            self.facts.setText(
-                f"{np.count_nonzero(table.defects):,} bad pixels · {names}".strip(" ·")
+            show_fitted(
+                self.facts, f"{np.count_nonzero(table.defects):,} bad pixels · {names}".strip(" ·")
             )
             self.facts.setToolTip(plain_tip("\n".join(file.path for file in material.origin.files)))
             if table.temperatures:
@@ -117,9 +118,9 @@ class MethodPanel:
         self.about = plain_label(style="hint", wrap=True)
         self.parameters: dict[str, Parameter] = {
             "mu": StepParameter("μ", "The step: larger learns faster and leaves more ghosts"),
-            "k": Parameter("K", "Differences well above K count as edges", 1, 100, 1, "counts"),
+            "k": Parameter("K", "Differences well above K count as edges", 1, 100, 1, "DN"),
             "lam": Parameter("λ", "How strongly the desired frame is smoothed", 0, 0.25, 3),
-            "t": Parameter("T", "Differences of T or more are left alone", 0, 200, 1, "counts"),
+            "t": Parameter("T", "Differences of T or more are left alone", 0, 200, 1, "DN"),
         }
         self.parameters["k"].set_range(1, 100, 1, typed=(0.1, 1e6))
         self.parameters["t"].set_range(0, 200, 1, typed=(0, 1e6))
@@ -144,4 +145,5 @@ class MethodPanel:
         self.about.setVisible(not used)
         for name, control in self.parameters.items():
             control.setVisible(name in used)
-            control.show_automatic(getattr(state.tuning, name) is None)
+            control.show_automatic(automatic := getattr(state.tuning, name) is None)
+            control.setEnabled(not automatic or name in self._automatic)

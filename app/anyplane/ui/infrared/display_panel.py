@@ -25,7 +25,8 @@ class DisplayPanel:
         self._store = store
         self._automatic: Limits = (0.0, 1.0)
         self.section = shell.section("infrared.display", "Display", unfolded=True)
-        bind = Bindings(store).bind
+        self._bindings = Bindings(store)
+        bind = self._bindings.bind
         titles, tips = ({name: texts[n] for name, texts in ARRANGEMENTS.items()} for n in (0, 1))
         self.arrangement = bind(Segments("View", titles, tips), "display.arrangement")
         self.palette = bind(Segments("Palette", PALETTE_TITLES), "display.palette")

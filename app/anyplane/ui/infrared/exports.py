@@ -32,7 +32,7 @@ def export_commands(
     shell: Shell, store: InfraredStore, view: BoardView, plots: Plots, playback: PlaybackBar
 ) -> list[Command]:
     def showing() -> bool:
-        return store.ready and view.board is not None
+        return store.ready and view.corrected
 
     def command(name: str, title: str, kinds: Kinds, save: Save, tip: str) -> Command:
         def run() -> None:

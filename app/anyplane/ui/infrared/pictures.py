@@ -60,7 +60,7 @@ def paint_panel(painter: QPainter, panel: Panel, cell: Cell, captions: bool = Tr
     shown = cell.shown
     if panel.colors is None:
         painter.fillRect(shown, QColor(FIELD))
-        draw_text(painter, [panel.caption], shown, Align.AlignCenter, 12, WARNING, None)
+        draw_text(painter, [panel.caption], shown, Align.AlignCenter, 12, MUTED, None)
     else:
         painter.save()
         painter.setClipRect(shown)

@@ -1,5 +1,6 @@
 """One measure against the frame number, drawn by pyqtgraph."""
 
+import math
 import os
 from collections.abc import Mapping
 from importlib import import_module
@@ -23,7 +24,6 @@ CURVE_COLORS = {
     "combined": WARNING,
     "adaptive": ACCENT,
 }
-_MOST_POINTS = 600
 
 
 class Plot(QObject):
@@ -49,19 +49,25 @@ class Plot(QObject):
             axis.setStyle(tickFont=font(10), maxTickLevel=0, tickLength=3)
             axis.setTickDensity(1.4 if side == "left" else 1)
         self.widget.getAxis("left").setWidth(50)
+        self.widget.getPlotItem().setContentsMargins(0, 6, 10, 0)  # room for the outermost labels
         self.curves = {name: pg.PlotCurveItem(pen=color) for name, color in CURVE_COLORS.items()}
         self._cursor = pg.InfiniteLine(pen=EDGE)
         for item in (self._cursor, *self.curves.values()):
             self.widget.addItem(item)
 
     def show_curves(self, curves: Mapping[str, Floats], count: int, index: int | None) -> None:
-        if count != self._count:
-            self._count = count
-            self.widget.setXRange(1, max(count, 2), padding=0.03)
+        """The axis grows by doubling with the frames measured, up to all `count`."""
+        measured = max(map(len, curves.values()), default=0)
+        reach = min(count, 125 * 2 ** math.ceil(math.log2(max(measured / 125, 1))))
+        if reach != self._count:
+            self._count = reach
+            self.widget.setXRange(1, max(reach, 2), padding=0.05)
+            self.widget.getAxis("bottom").setTickSpacing(*((1, 1) if reach <= 10 else ()))
         drawn = []
         for name, curve in self.curves.items():
             frames, values = _thinned(
-                curves[name][:, self._column] if name in curves else np.empty(0)
+                curves[name][:, self._column] if name in curves else np.empty(0),
+                max(self.widget.width(), 1),
             )
             curve.setData(frames, values, connect="finite")
             drawn.append(values)
@@ -89,9 +95,9 @@ class Plot(QObject):
             self.widget.setYRange(max(low - 0.15 * span, 0), high + 0.15 * span, padding=0)
 
 
-def _thinned(values: Floats) -> tuple[Floats, Floats]:
+def _thinned(values: Floats, runs: int) -> tuple[Floats, Floats]:
     """The lowest and highest of each run of frames, so that no spike is lost."""
-    starts = np.arange(0, len(values), max(1, 2 * len(values) // _MOST_POINTS))
+    starts = np.arange(0, len(values), max(1, len(values) // runs))
     if len(starts) == len(values):
         return np.arange(1.0, len(values) + 1), values
     extremes = np.fmax.reduceat(values, starts), np.fmin.reduceat(values, starts)

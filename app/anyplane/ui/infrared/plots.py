@@ -1,7 +1,7 @@
 """The live plots under the pictures."""
 
 import numpy as np
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
@@ -43,8 +43,8 @@ class Plots(QWidget):
             heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             column.setToolTip(tip)
             column.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-            layout = flush(QVBoxLayout(column))
-            layout.addWidget(heading)
+            layout = flush(QVBoxLayout(column), 3)
+            layout.addWidget(heading, 0, Qt.AlignmentFlag.AlignTop)
             layout.addWidget(plot.widget, 1)
             beside.addWidget(column, 1)
             plot.picked.connect(self.picked)
@@ -66,6 +66,7 @@ class Plots(QWidget):
         whole.setSpacing(0)
         whole.addLayout(beside, 1)
         whole.addLayout(legend)
+        self.show_board(None)
 
     def show_board(self, board: Board | None, playing: bool = False) -> None:
         """While a film plays the plots follow a few times a second, and leave it the time."""
@@ -85,5 +86,6 @@ class Plots(QWidget):
         for name, label in self._names.items():
             label.setVisible(name in curves)
         for plot in self.plots:
+            plot.widget.setVisible(bool(board and board.curves))
             plot.show_curves(curves, board.count if board else 0, board.index if board else None)
         self._rest.start()

@@ -7,18 +7,20 @@ from PySide6.QtCore import QObject, Signal
 
 from anyplane.progress import Cancelled
 from anyplane.state.infrared import Display, InfraredState
-from anyplane.state.infrared_board import Board, make_board
+from anyplane.state.infrared_board import Board, make_board, waiting_board
 from anyplane.state.infrared_player import Player
 from anyplane.ui.infrared.store import InfraredStore
 from anyplane.ui.shell.worker import LatestWorker
 
 Request = tuple[Player, InfraredState]
-_PATIENCE = 0.15
-"""Seconds for which a request may run before a newer one stops it, or the user is told of it."""
+_GRACE, _SILENCE, _REPORT_EVERY = 0.15, 0.6, 0.1
+"""In seconds: until a newer request stops this one, and until the user hears of its progress."""
 
 
 class Renderer(QObject):
     shown = Signal(object)
+    waiting = Signal(object)
+    """A board for the time until the first, which may have to wait for the compiler."""
     failed = Signal(object)
     replaying = Signal(float)
     """The share done, while a seek has to learn from many frames."""
@@ -28,7 +30,8 @@ class Renderer(QObject):
         self._store = store
         self._asked: Request | None = None
         self._player: Player | None = None
-        self.worker = LatestWorker(self, self._answer, self._show, self.failed.emit)
+        self._worker = LatestWorker(self, self._answer, self._show, self.failed.emit)
+        self._first = LatestWorker(self, _raw_only, self._show_waiting, lambda error: None)
         store.changed.connect(self.request)
         store.opened.connect(self.request)
 
@@ -38,22 +41,33 @@ class Renderer(QObject):
             return
         if self._player is None or self._player.material is not store.material:
             self._player = Player(store.material)
+            self._first.submit((self._player, store.value))
         # Zoom and pan are the painter's business.
         display = replace(store.value.display, zoom=Display.zoom, center=Display.center)
         request = self._player, replace(store.value, display=display)
         if request != self._asked:
             self._asked = request
-            self.worker.submit(request)
+            self._worker.submit(request)
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy or self._first.busy
+
+    def stop(self) -> None:
+        self._first.stop()
+        self._worker.stop()
 
     def _answer(self, request: Request) -> tuple[Player, Board]:
-        due = time.monotonic() + _PATIENCE
+        began = time.monotonic()
+        due = began + _SILENCE
 
         def progress(share: float) -> None:
             nonlocal due
-            if (now := time.monotonic()) > due and share < 1:
-                if self.worker.superseded:
-                    raise Cancelled
-                due = now + _PATIENCE / 2
+            now = time.monotonic()
+            if now > began + _GRACE and share < 1 and self._worker.superseded:
+                raise Cancelled
+            if now > due and share < 1:
+                due = now + _REPORT_EVERY
                 self.replaying.emit(share)
 
         return request[0], make_board(*request, progress)
@@ -61,3 +75,11 @@ class Renderer(QObject):
     def _show(self, answer: tuple[Player, Board]) -> None:
         if answer[0].material is self._store.material and self._store.ready:
             self.shown.emit(answer[1])
+
+    def _show_waiting(self, answer: tuple[Player, Board]) -> None:
+        if answer[0] is self._player and self._worker.busy:
+            self.waiting.emit(answer[1])
+
+
+def _raw_only(request: Request) -> tuple[Player, Board]:
+    return request[0], waiting_board(*request)

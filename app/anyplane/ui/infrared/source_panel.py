@@ -3,6 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
 from anyplane.formats.sequences.recording import Recording
 from anyplane.nuc.frames import size_text
 from anyplane.nuc.simulator import Simulation
@@ -12,6 +15,7 @@ from anyplane.ui.controls.basics import check_box, plain_label, plain_tip, row
 from anyplane.ui.controls.binding import Bindings, with_field
 from anyplane.ui.controls.choices import Dropdown
 from anyplane.ui.controls.numbers import NumberField, NumberSlider
+from anyplane.ui.controls.section import PANEL_WIDTH
 from anyplane.ui.infrared.opener import Opener
 from anyplane.ui.infrared.store import InfraredStore
 from anyplane.ui.shell.shell import Shell
@@ -19,9 +23,16 @@ from anyplane.ui.shell.shell import Shell
 _SIZES = ((160, 120), (320, 240), (384, 288), (640, 512))
 _SLIDERS = {
     "temperature": ("Camera", "The substrate's true temperature", -40, 70, 2, "°C"),
-    "noise": ("Noise", "Temporal noise, in counts", 0, 30, 1, "counts"),
-    "stripes": ("Stripes", "Offsets that whole columns share", 0, 200, 0, "counts"),
+    "noise": ("Noise", "Temporal noise, in counts (DN)", 0, 30, 1, "DN"),
+    "stripes": ("Stripes", "Offsets that whole columns share", 0, 200, 0, "DN"),
 }
+
+
+def show_fitted(label: QLabel, text: str) -> None:
+    """A file's name may be wider than the side panel."""
+    label.setText(
+        label.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, PANEL_WIDTH - 34)
+    )
 
 
 class SourcePanel:
@@ -105,9 +116,8 @@ class SourcePanel:
         self.scene.show_value("picture" if state.simulated.picture else state.simulated.scene)
         self._scene_row.setVisible(recording is None)
         self.camera.setVisible(recording is None)
-        self.name.setText(
-            Path(recording.path).name if recording else "Simulator, not a real camera"
-        )
+        name = Path(recording.path).name if recording else "Simulator, not a real camera"
+        show_fitted(self.name, name)
         self.name.setToolTip(plain_tip(recording.path) if recording else "")
         self.facts.setVisible(isinstance(frames, Recording))
         self._variable_row.setVisible(isinstance(frames, Recording) and len(frames.variables) > 1)

@@ -49,6 +49,11 @@ class BoardView(QWidget):
         self.setMouseTracking(True)
         self.setMinimumSize(360, 200)
 
+    @property
+    def corrected(self) -> bool:
+        """There is more on show than the raw frame."""
+        return bool(self.board and self.board.curves)
+
     def show_board(self, board: Board | None, message: str = "") -> None:
         """The message stands in for the pictures when there is no board."""
         self.board, self._message, self._replayed = board, message, None

@@ -70,7 +70,7 @@ class InfraredWorkspace(Workspace):
 
     @property
     def settled(self) -> bool:
-        return not self.renderer.worker.busy
+        return not self.renderer.busy
 
     def state(self) -> InfraredState:
         return self.store.value
@@ -86,7 +86,7 @@ class InfraredWorkspace(Workspace):
 
     def stop(self) -> None:
         self.playback.pause()
-        self.renderer.worker.stop()
+        self.renderer.stop()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.playback.pause()
@@ -113,6 +113,7 @@ class InfraredWorkspace(Workspace):
         self.store.changed.connect(self._changed)
         self.store.opened.connect(self._opened)
         self.renderer.shown.connect(self._shown)
+        self.renderer.waiting.connect(self._show_waiting)
         self.renderer.failed.connect(self._failed)
         self.renderer.replaying.connect(self.view.show_progress)
         self.playback.seek.connect(self._seek)
@@ -139,11 +140,13 @@ class InfraredWorkspace(Workspace):
         count, state = len(material.frames), self.store.value
         if state.recording and (before is None or before.frames is not material.frames):
             self.playback.pause()
+            self.view.show_board(None)
+            self.plots.show_board(None)
         if count != self.playback.scrub.maximum() + 1 or before is None:
             self.playback.set_count(count)
         self.store.navigate(frame=min(max(state.frame, 0), count - 1))
         self.playback.wanted = self.store.value.frame
-        self.playback.setEnabled(count > 1)
+        self.playback.setVisible(count > 1)
         self.plots.setVisible(count > 1)
         self._post("doubts", " ".join(material.warnings))
         self._offer_shutter(material)
@@ -178,8 +181,12 @@ class InfraredWorkspace(Workspace):
         self.playback.pause()
         self._seek(index)
 
+    def _show_waiting(self, board: Board) -> None:
+        if self.view.board is None:
+            self.view.show_board(board)
+
     def _shown(self, board: Board) -> None:
-        first = self.view.board is None
+        first = not self.view.corrected
         self.view.show_board(board)
         self.plots.show_board(board, self.playback.playing)
         for panel in (self.table_panel, self.method_panel, self.display_panel):
