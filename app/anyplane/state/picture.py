@@ -1,7 +1,7 @@
 """From volumes and a view state to a picture: the one route for window, exports and commands."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -36,7 +36,7 @@ EDGE_INK = 0xFFFFC23C
 class Picture:
     scene: Scene
     view: ViewState
-    """As drawn: its thresholds are off if there were none to draw."""
+    """As drawn: see `Classification.as_drawn`."""
     grid: Grid
     """The whole picture, of which only `patch` has any volume in it."""
     patch: Grid
@@ -76,8 +76,7 @@ class Renderer:
         self, scene: Scene, view: ViewState, grid: Grid, classes: "Classification | None"
     ) -> Picture:
         """The picture with the classes that are at hand."""
-        if classes and not classes.analysis:
-            view, classes = replace(view, thresholds=replace(view.thresholds, enabled=False)), None
+        view = classes.as_drawn(view) if classes else view
         depends_on = scene, view, grid, classes and classes.analysis
         return self._picture.get(depends_on, lambda: self._compose(scene, view, grid, classes))
 
@@ -98,7 +97,7 @@ class Renderer:
             values, laplacian = self._slice(scene.volume, view, patch)
             shades = palette(view.colormap, view.invert)
             colors = shade(values, *view.limits, shades, laplacian, view.alpha)
-            if classes and view.thresholds.display != "original":
+            if classes and classes.analysis and view.thresholds.display != "original":
                 self._class_painter.paint(colors, values, patch, scene.volume, view, classes)
         if scene.overlay and view.overlay.visible:
             self._draw_overlay(colors, scene.overlay.volume, view, patch)

@@ -45,6 +45,15 @@ class Classification:
     def cuts(self) -> tuple[float, ...]:
         return tuple(self.analysis.result.thresholds.tolist()) if self.analysis else ()
 
+    def as_drawn(self, view: ViewState) -> ViewState:
+        """Thresholds off if there are none; for greys, a window that tells every level apart."""
+        if self.analysis is None:
+            return replace(view, thresholds=replace(view.thresholds, enabled=False))
+        (low, high), levels = view.limits, self.analysis.result.levels
+        if view.thresholds.display != "greys" or low <= levels[0] <= levels[-1] <= high:
+            return view
+        return view.with_limits(min(low, float(levels[0])), max(high, float(levels[-1])))
+
     def required(self) -> tuple[Tally, Analysis]:
         if self.tally is None or self.analysis is None:
             raise InputError(self.problem)

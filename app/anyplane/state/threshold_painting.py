@@ -11,7 +11,7 @@ from anyplane.state.memo import Memo
 from anyplane.state.threshold_classes import Classification
 from anyplane.state.view import ViewState
 from anyplane.threshold.labels import counted
-from anyplane.threshold.lattice import LocalThresholds, tents
+from anyplane.threshold.lattice import LocalThresholds, stretched
 
 CLASS_COLORS = (0x0072B2, 0xE69F00, 0x009E73, 0xF0E442, 0xCC79A7, 0x56B4E9, 0xD55E00, 0xEEEEEE)
 """Okabe and Ito's colours for every kind of colour vision, with white in place of black."""
@@ -94,11 +94,10 @@ def _local_labels(local: LocalThresholds, values: Pixels, grid: Grid, volume: Vo
     nodes = [min(side, side // _PIXELS_A_NODE + 2) for side in grid.shape]
     rows, columns = (np.linspace(0, n - 1, k) for n, k in zip(grid.shape, nodes, strict=True))
     coarse = local.at(transform(volume.inverse, grid.point(rows[:, np.newaxis], columns)))
-    weights = tents([np.arange(side) for side in grid.shape], grid.shape, nodes)
-    down, across = (tent.astype(np.float32) for tent in weights)
+    pixels = [np.arange(side) for side in grid.shape]
     labels = np.zeros(grid.shape, np.int8)
     with np.errstate(over="ignore", invalid="ignore"):
         for field in coarse.astype(np.float32):
-            labels += values > down @ field @ across.T
+            labels += values > stretched(field, grid.shape, pixels)
     labels[~counted(values, local.background)] = -1
     return np.where(np.isnan(values), np.float32(np.nan), labels)

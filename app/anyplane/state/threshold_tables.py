@@ -24,9 +24,10 @@ def table_text(found: Classification) -> list[list[str]]:
     digits = value_digits(found)
     table = [["Class", "Range", "Level", "Fraction", "Pixels" if tally.flat else "Voxels"]]
     sizes = ["mm²" if tally.flat else "mL"]
+    dash = " to " if any(row.low < 0 for row in analysis.classes) else "–"
     for label, row in enumerate(analysis.classes, found.settings.first_label):
         ends = dict.fromkeys(number(end, digits) for end in (row.low, row.high))
-        extent = (" to " if row.low < 0 else "–").join(ends)
+        extent = dash.join(ends)
         count = f"{round(row.count / tally.samples):,}"
         table.append([str(label), extent, number(row.level, digits), _percent(row.fraction), count])
         sizes.append(number(row.count * tally.size))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -79,7 +79,9 @@ class LocalThresholds:
         """A row for each class, as `labels` would fill it, without holding the labels."""
 
         def measure(block: Block, numbers: NDArray[Any], classes: Labels) -> Floats:
-            members = (numbers[classes == label] for label in range(len(self.levels)))
+            order: Literal["C", "F"] = "F" if np.isfortran(classes) else "C"
+            flat, labels = numbers.ravel(order), classes.ravel(order)
+            members = (flat[labels == label] for label in range(len(self.levels)))
             return np.array(
                 [(m.size, m.min(), m.max()) if m.size else (0, np.nan, np.nan) for m in members],
                 np.float64,
@@ -105,12 +107,16 @@ class LocalThresholds:
     ) -> Iterator[T]:
         if array.shape != self.shape:
             raise InputError(f"These thresholds are for shape {self.shape}, not {array.shape}.")
-        whole = tents([np.arange(size) for size in self.shape], self.shape, self.lattice.shape[1:])
+        # In the array's own order, or comparing with it would stride through memory.
+        order = np.argsort([-abs(stride) for stride in array.strides], kind="stable")
+        lattice = self.lattice.transpose(0, *order + 1)
 
         def classified(block: Block) -> T:
-            weights = [tent[span] for tent, span in zip(whole, block, strict=True)]
+            shape = [self.shape[axis] for axis in order]
+            indices = [np.arange(self.shape[axis])[block[axis]] for axis in order]
+            fields = (stretched(one, shape, indices).transpose(order.argsort()) for one in lattice)
             numbers = scaled(array[block], slope, intercept)
-            classes = classify(numbers, blend(self.lattice, weights), self.background)
+            classes = classify(numbers, fields, self.background)
             return work(block, numbers, classes)
 
         return over_blocks(array, classified, progress, 2**17)
@@ -128,9 +134,33 @@ def tents(
 
 def blend(fields: Floats, weights: Sequence[Floats]) -> Floats:
     """`fields[n, ...]` with each further axis multiplied by its matrix of weights."""
-    for matrix in weights:
-        fields = np.moveaxis(fields, 1, -1) @ matrix.T
-    return fields
+    for matrix in reversed(weights):
+        # One product, not a stack of small ones: BLAS would wake its threads for each.
+        *others, last = fields.shape
+        fields = (matrix @ fields.reshape(-1, last).T).reshape(len(matrix), *others)
+    return np.moveaxis(fields, -1, 0)
+
+
+def stretched(
+    field: NDArray[Any], shape: Sequence[int], indices: Sequence[NDArray[Any]]
+) -> NDArray[Any]:
+    """`field`, whose nodes span an image of this shape, at ascending indices along each axis.
+
+    >>> stretched(np.array([0.0, 8.0]), [5], [np.arange(1, 4)]).tolist()
+    [2.0, 4.0, 6.0]
+    """
+    lowers, shares = [], []
+    for axis, (length, along) in enumerate(zip(shape, indices, strict=True)):
+        share, lower = np.modf(_position(along, length, field.shape[axis]))
+        field = field[(*[slice(None)] * axis, slice(int(lower[0]), int(lower[-1]) + 2))]
+        lowers.append((lower - lower[0]).astype(np.intp))
+        shares.append(share.astype(field.dtype).reshape(-1, *[1] * (len(shape) - 1 - axis)))
+    for axis in reversed(range(len(shape))):
+        rise = np.diff(field, axis=axis, append=field.take([-1], axis)).take(lowers[axis], axis)
+        rise *= shares[axis]
+        rise += field.take(lowers[axis], axis)
+        field = rise
+    return field
 
 
 def _position(index: NDArray[Any], length: int, nodes: int) -> Floats:

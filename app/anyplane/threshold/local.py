@@ -13,14 +13,14 @@ from anyplane.threshold.analysis import METHODS, Method
 from anyplane.threshold.blocks import Floats, real_array
 from anyplane.threshold.histogram import Histogram
 from anyplane.threshold.labels import Interval, counted, scaled
-from anyplane.threshold.lattice import LocalThresholds, blend, tents
+from anyplane.threshold.lattice import LocalThresholds, blend, stretched, tents
 from anyplane.threshold.outliers import clipped
 from anyplane.threshold.trend import fit_trend, trend_at
 
 MOST_WINDOWS = 32
 
 _SAMPLES_A_CELL = 200
-_FEWEST_SAMPLES = 2**14
+_FEWEST_SAMPLES, _MOST_SAMPLES = 2**14, 2**20
 _SMALLEST_CELL = 4
 _ROUNDS = 2
 _SHADING_PENALTY = 1.3
@@ -61,7 +61,7 @@ def local_thresholds(
     nodes = nodes_for(windows)
     indices = _sample_indices(array.shape, nodes)
     places = [np.linspace(0, n - 1, count) for n, count in zip(shape, nodes, strict=True)]
-    sample = scaled(array[np.ix_(*indices)], slope, intercept)
+    sample = scaled(np.ascontiguousarray(array[np.ix_(*indices)]), slope, intercept)
     present = counted(sample, background)
     histogram = Histogram.of(sample[present])
     histogram.require(classes)
@@ -79,23 +79,23 @@ def local_thresholds(
         method,
     )
     lattice, gaps = (fields[1:] + fields[:-1]) / 2, np.diff(levels)
-    to_sample = tents(indices, array.shape, nodes)
     sizes = [math.ceil(windows / 2**halving) for halving in range((windows - 1).bit_length() + 1)]
     sizes = [size for size in sizes[::-1] if size > 2 or size == windows]
-    for size in tracked(sizes, len(sizes), progress):
+    rounds = np.repeat(sizes, _ROUNDS).tolist()
+    for size in tracked(rounds, len(rounds), progress):
         to_windows = [tent.T for tent in tents(indices, array.shape, nodes_for(size))]
-        to_lattice = tents(places, array.shape, nodes_for(size))
-        for _ in range(_ROUNDS):
-            excess = sample - blend(lattice, to_sample)
-            corrections = _corrections(excess, present, to_windows, gaps, method)
-            lattice = np.sort(lattice + blend(corrections, to_lattice), axis=0)
+        excess = np.stack([sample - stretched(field, array.shape, indices) for field in lattice])
+        corrections = _corrections(excess, present, to_windows, gaps, method)
+        moves = [stretched(field, array.shape, places) for field in corrections]
+        lattice = np.sort(lattice + moves, axis=0)
     return LocalThresholds(scale * lattice, array.shape, scale * levels, background)
 
 
 def _sample_indices(shape: tuple[int, ...], nodes: list[int]) -> list[NDArray[np.intp]]:
     """A regular subset of the image that is dense enough for each window's moments."""
     cells = [max(count - 1, 1) for count in nodes]
-    wanted = max(_SAMPLES_A_CELL, _FEWEST_SAMPLES / math.prod(cells))
+    total = min(max(_SAMPLES_A_CELL * math.prod(cells), _FEWEST_SAMPLES), _MOST_SAMPLES)
+    wanted = total / math.prod(cells)
     along_a_cell = wanted ** (1 / max(1, sum(length > 1 for length in shape)))
     counts = np.minimum(shape, np.ceil(np.multiply(cells, along_a_cell)))
     return [

@@ -109,7 +109,8 @@ class Chart:
         area, (low, high), digits = self.area, self.span, value_digits(self.found)
         painter.setPen(pen(FAINT))
         painter.drawLine(QLineF(area.bottomLeft(), area.bottomRight()))
-        room = (high - low) * max(_TICK_SPACING, 18 * digits) / max(area.width(), 100)
+        longest = max(len(number(end, digits - 1)) for end in (low, high))
+        room = (high - low) * max(_TICK_SPACING, 17 * longest) / max(area.width(), 100)
         if not 0 < room < math.inf:
             return
         step = scale_length(room)
@@ -140,7 +141,7 @@ class Chart:
         if (tallest := self.bars[1].max()) > top:
             x = float(self.x_of(self.bars[0][self.bars[1].argmax() + 1]))
             text = f"↑ {_brief(tallest / samples)}"
-            self._label(painter, text, x + 22, area.top() + 8, MUTED)
+            self._label(painter, text, x + 22, area.top() + 9, MUTED)
 
     def _draw_levels(self, painter: QPainter, levels: Floats) -> None:
         low, high = self.span

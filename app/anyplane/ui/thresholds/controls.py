@@ -11,7 +11,7 @@ from anyplane.state.memo import Memo
 from anyplane.state.thresholds import CLASS_COUNTS, WINDOW_COUNTS, ThresholdView
 from anyplane.state.view import ViewState
 from anyplane.ui.controls.basics import action_button, check_box, flush, row
-from anyplane.ui.controls.binding import Bindings, with_field
+from anyplane.ui.controls.binding import Bindings
 from anyplane.ui.controls.choices import Dropdown, Segments
 from anyplane.ui.controls.numbers import NumberSlider
 from anyplane.ui.shell.shell import Shell
@@ -39,6 +39,8 @@ _LOCAL_TIP = (
 
 
 class ThresholdControls(QWidget):
+    """A control whose mode is off stays in place, and switches the mode on when it is used."""
+
     def __init__(self, shell: Shell, store: VolumeStore) -> None:
         super().__init__()
         self._store, self._listed = store, Memo[None]()
@@ -55,7 +57,11 @@ class ThresholdControls(QWidget):
         )
         self.region = Dropdown("Region", {}, "The region that the thresholds come from")
         bindings.on_change(self._list_regions)
-        bindings.bind(self.region, "thresholds.region", read=_region_number)
+        bindings.bind(
+            self.region,
+            read=_region_number,
+            write=_through(lambda old, number: replace(old.with_source("region"), region=number)),
+        )
         self.skip_background = bindings.bind(
             check_box("Leave out the background", "Air, padding and masked-out zeros, by value"),
             "thresholds.skip_background",
@@ -65,7 +71,7 @@ class ThresholdControls(QWidget):
         self.opacity = bindings.bind(
             NumberSlider("Opacity", "How much of the slice the colours hide", 0, 100, 0, "%"),
             read=lambda view: view.thresholds.opacity * 100,
-            write=lambda view, percent: with_field(view, "thresholds.opacity", percent / 100),
+            write=_through(lambda old, share: replace(old, opacity=share / 100, display="colors")),
             default=lambda: ThresholdView().opacity * 100,
         )
         self.opacity.field.setAccessibleName("Opacity of the classes")
@@ -104,7 +110,7 @@ class ThresholdControls(QWidget):
         self.windows = bindings.bind(
             NumberSlider("Windows", tip, WINDOW_COUNTS[0], WINDOW_COUNTS[-1], 0),
             "thresholds.windows",
-            write=lambda view, count: with_field(view, "thresholds.windows", round(count)),
+            write=_through(lambda old, count: replace(old.with_local(True), windows=round(count))),
             default=lambda: ThresholdView().windows,
         )
         action = shell.commands.action
@@ -130,9 +136,7 @@ class ThresholdControls(QWidget):
         settings, flat = view.thresholds, is_picture(self._store.volume)
         self.source.buttons["volume"].setText("Picture" if flat else "Volume")
         self.source.buttons["slice"].setVisible(not flat or settings.source == "slice")
-        self._region_row.setVisible(settings.source == "region" and self.region.count() > 0)
-        self.opacity.setVisible(settings.display == "colors")
-        self.windows.setVisible(settings.local)
+        self._region_row.setVisible(self.region.count() > 1)
         self.clip.setEnabled(not settings.local and settings.manual is None)
 
 

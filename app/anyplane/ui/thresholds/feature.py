@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QTimer
+
 from anyplane.state.view import ViewState
 from anyplane.ui.controls.basics import check_box
 from anyplane.ui.controls.binding import Bindings, with_field
@@ -52,15 +54,20 @@ class ThresholdFeature:
         parts.controls.setVisible(self._on)
         self._views.show_below_slice(self._on)
         if self._on:
-            self._side.reveal(self.section)
+            self._reveal()
         else:
             parts.clear()
+
+    def _reveal(self) -> None:
+        # Later, when the section has grown to hold its controls.
+        QTimer.singleShot(0, self.section, lambda: self._side.reveal(self.section))
 
     def _build(self) -> "ThresholdParts":
         from anyplane.ui.thresholds.parts import ThresholdParts
 
         parts = ThresholdParts(self._shell, self._store, self._renderer)
         self.section.add(parts.controls)
+        parts.controls.more.heading.clicked.connect(self._reveal)
         self._views.put_below_slice(parts.panel)
         return parts
 

@@ -1,23 +1,26 @@
 """Setting thresholds by hand: their precision, and the change that each move makes."""
 
+import math
 from dataclasses import replace
 
 from anyplane.state.threshold_classes import Classification
 from anyplane.state.view import ViewState
-from anyplane.ui.controls.numbers import decimals_for
+
+_MOST_DECIMALS = 30
 
 
 def cut_decimals(found: Classification) -> int:
-    """None for whole numbers; else enough for a thousand steps along the plot."""
+    """0 for whole numbers; else enough for a thousand steps along the plot."""
     histogram = found.required()[0].histogram
     if histogram.step == 1 and float(histogram.lows[0]).is_integer():
         return 0
-    return decimals_for(float(found.bars[0][-1] - found.bars[0][0])) if found.bars else 1
+    return min(max(0, -_finest_power(found)), _MOST_DECIMALS)
 
 
 def key_step(found: Classification) -> float:
     """One grey level, or about a thousandth of the plot."""
-    return max(found.required()[0].histogram.step, 10.0 ** -cut_decimals(found))
+    step = found.required()[0].histogram.step or 10.0 ** _finest_power(found)
+    return max(step, 10.0 ** -cut_decimals(found))
 
 
 def present_cuts(view: ViewState, found: Classification) -> tuple[float, ...]:
@@ -35,3 +38,8 @@ def with_cut(view: ViewState, found: Classification, index: int, value: float) -
     gap = 10.0 ** -cut_decimals(found)
     moved = view.thresholds.with_moved(present_cuts(view, found), index, value + 0.0, gap)
     return replace(view, thresholds=moved)
+
+
+def _finest_power(found: Classification) -> int:
+    low, high = found.bars[0][[0, -1]].tolist() if found.bars else (0, 1)
+    return math.floor(math.log10(high / 1000 - low / 1000 or 1))

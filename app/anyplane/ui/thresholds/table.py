@@ -83,6 +83,7 @@ class ClassTable(QTreeWidget):
 
     def _ticked(self, item: QTreeWidgetItem) -> None:
         view, index = self._store.value, self.indexOfTopLevelItem(item)
+        self.setCurrentItem(item)
         if index < view.thresholds.classes:
             shown = item.checkState(0) == Qt.CheckState.Checked
             self._store.set(replace(view, thresholds=view.thresholds.with_shown(index, shown)))
