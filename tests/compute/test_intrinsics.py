@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from anyplane.compute.intrinsics import copy_four, take_ticket
+from anyplane.compute.intrinsics import copy_items, take_ticket
 from anyplane.compute.jit import lean_kernel
 from anyplane.compute.pool import on_all_cores, tickets
 
 
 @lean_kernel
 def copy(target, source):
-    copy_four(target, 2, source, 1)
+    copy_items(target, 2, source, 1, 4)
 
 
 @lean_kernel

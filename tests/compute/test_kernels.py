@@ -157,11 +157,11 @@ print(os.waitstatus_to_exitcode(os.waitpid(forked, 0)[1]))
 
 
 def test_a_bundle_is_started_again_only_if_it_will_answer(run, tmp_path):
-    script = f"""
+    script = """
 import subprocess
 sys.frozen = True
 popen = subprocess.Popen
-subprocess.Popen = lambda command, **options: popen([*command, {str(tmp_path / "script.py")!r}], **options)
+subprocess.Popen = lambda command, **options: popen([*command, __file__], **options)
 """
     ending = "print(ask(wait=True), origin())"
     assert run(script + ending) == "42.0 compiled-here"

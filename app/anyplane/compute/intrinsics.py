@@ -35,28 +35,34 @@ def _stack_array(_: Any, dtype: Any, rows: Any, columns: Any) -> Any:
     return array_type(dtype, rows, columns), generate
 
 
-def _copy_four(_: Any, target: Any, to: Any, source: Any, at: Any) -> Any:
-    """`target[to : to + 4] = source[at : at + 4]` into float32, as one vector."""
+def _copy_items(_: Any, target: Any, to: Any, source: Any, at: Any, count: Any) -> Any:
+    """Copy a constant `count` of items from `source[at]` to `target[to]`, in one move.
+
+    The target is of the source's type, or float32.
+    """
+    if not isinstance(count, types.IntegerLiteral):
+        return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vectors = []
-        for which in (0, 2):
+        def vector_in(which: int) -> tuple[Any, Any]:
             array = context.make_array(signature.args[which])(context, builder, arguments[which])
             first = arguments[which + 1]
             if context.enable_boundscheck:
-                for index in (first, builder.add(first, first.type(3))):
+                for index in (first, builder.add(first, first.type(count.literal_value - 1))):
                     cgutils.do_boundscheck(context, builder, index, array.nitems)
-            vector = ir.VectorType(context.get_data_type(signature.args[which].dtype), 4)
-            vectors.append(builder.bitcast(builder.gep(array.data, [first]), vector.as_pointer()))
-        four = builder.load(vectors[1], align=1)
-        if source.dtype in types.integer_domain:
-            convert = builder.sitofp if source.dtype.signed else builder.uitofp
-        else:
-            convert = builder.fptrunc
-        builder.store(convert(four, ir.VectorType(ir.FloatType(), 4)), vectors[0], align=1)
+            item = context.get_data_type(signature.args[which].dtype)
+            vector = ir.VectorType(item, count.literal_value)
+            return vector, builder.bitcast(builder.gep(array.data, [first]), vector.as_pointer())
+
+        (wanted, destination), (_, origin) = vector_in(0), vector_in(2)
+        items = builder.load(origin, align=1)
+        if source.dtype != target.dtype:
+            whole = builder.sitofp if source.dtype in types.signed_domain else builder.uitofp
+            items = (builder.fptrunc if source.dtype == types.float64 else whole)(items, wanted)
+        builder.store(items, destination, align=1)
         return context.get_dummy_value()
 
-    return types.none(target, types.intp, source, types.intp), generate
+    return types.none(target, types.intp, source, types.intp, count), generate
 
 
 def _prefetch(_: Any, array: Any, at: Any) -> Any:
@@ -84,7 +90,7 @@ def _take_ticket(_: Any, tickets: Any) -> Any:
     return types.int64(tickets), generate
 
 
-stack_array: Callable[[type, int, int], Any] = intrinsic(prefer_literal=True)(_stack_array)
-copy_four: Callable[[Any, int, Any, int], None] = intrinsic(_copy_four)
+stack_array: Callable[[Any, int, int], Any] = intrinsic(prefer_literal=True)(_stack_array)
+copy_items: Callable[[Any, int, Any, int, int], None] = intrinsic(prefer_literal=True)(_copy_items)
 prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
 take_ticket: Callable[[Any], int] = intrinsic(_take_ticket)

@@ -6,14 +6,14 @@ fetches wait for memory side by side.
 
 import numpy as np
 
-from anyplane.compute.intrinsics import copy_four, prefetch, stack_array
+from anyplane.compute.intrinsics import copy_items, prefetch, stack_array
 from anyplane.compute.jit import lean_inline
 from anyplane.imaging.arrays import Pixels, Point
 from anyplane.imaging.interpolation import Array
 from anyplane.imaging.lattice import NOISE, Lattice
 
 RUN = 128
-_QUADS = 4 * RUN
+_PAIRS, _QUADS = 2 * RUN, 4 * RUN
 
 Run = tuple[Point, Point, int, int]
 """Start, step, first and count: the points start + n·step for `count` values of n from `first`."""
@@ -48,6 +48,29 @@ def linear(out: Pixels, run: Run, lattice: Lattice, edges: Point | None) -> None
 
 
 @lean_inline
+def linear_by_pairs(out: Pixels, run: Run, lattice: Lattice) -> None:
+    """`linear`, faster, where the voxels along k lie side by side and are at least two."""
+    cells, shares = stack_array(np.int64, 1, RUN)[0], stack_array(np.float32, 3, RUN)
+    for n in range(run[3]):
+        i, shares[0, n] = _cell(run, n, lattice, 0)
+        j, shares[1, n] = _cell(run, n, lattice, 1)
+        k, shares[2, n] = _cell(run, n, lattice, 2)
+        cells[n] = i + j + k
+    pairs = stack_array(lattice.span.dtype, 4, _PAIRS)
+    next_i = lattice.strides[0] * (lattice.last[0] > 0)
+    next_j = lattice.strides[1] * (lattice.last[1] > 0)
+    for n in range(run[3]):
+        for line in range(4):
+            at = lattice.origin + cells[n] + (line >> 1) * next_i + (line & 1) * next_j
+            copy_items(pairs[line], 2 * n, lattice.span, at, 2)
+    for n in range(run[3]):
+        x, y, z = shares[0, n], shares[1, n], shares[2, n]
+        near = _lerp(_along_pair(pairs[0], n, z), _along_pair(pairs[1], n, z), y)
+        far = _lerp(_along_pair(pairs[2], n, z), _along_pair(pairs[3], n, z), y)
+        out[n] = _lerp(near, far, x)
+
+
+@lean_inline
 def cubic(out: Pixels, run: Run, lattice: Lattice, edges: Point | None) -> None:
     offsets, shares = stack_array(np.int64, 12, RUN), stack_array(np.float32, 3, RUN)
     quads, sheets = stack_array(np.float32, 4, _QUADS), stack_array(np.float32, 4, RUN)
@@ -56,8 +79,10 @@ def cubic(out: Pixels, run: Run, lattice: Lattice, edges: Point | None) -> None:
         _fetch_quads(quads, offsets[sheet], offsets[4:], offsets[8:], run[3], lattice, edges)
         for n in range(run[3]):
             y, z = shares[1, n], shares[2, n]
-            a, b = _along(quads[0], n, z), _along(quads[1], n, z)
-            sheets[sheet, n] = _spline(a, b, _along(quads[2], n, z), _along(quads[3], n, z), y)
+            a, b = _along_quad(quads[0], n, z), _along_quad(quads[1], n, z)
+            sheets[sheet, n] = _spline(
+                a, b, _along_quad(quads[2], n, z), _along_quad(quads[3], n, z), y
+            )
     for n in range(run[3]):
         out[n] = _spline(sheets[0, n], sheets[1, n], sheets[2, n], sheets[3, n], shares[0, n])
 
@@ -89,6 +114,15 @@ def _index(run: Run, n: int, lattice: Lattice, axis: int) -> float:
 
 
 @lean_inline
+def _cell(run: Run, n: int, lattice: Lattice, axis: int) -> tuple[float, Single]:
+    """The offset of a point's cell, and its share of the way across. The last voxel ends a cell."""
+    index = _index(run, n, lattice, axis)
+    below, last_cell = np.floor(index + NOISE), float(max(lattice.last[axis] - 1, 0))
+    share = Single(index - below if index - below > NOISE else 0.0)
+    return min(below, last_cell) * lattice.strides[axis], Single(1) if below > last_cell else share
+
+
+@lean_inline
 def _locate(offsets: Array, shares: Pixels, run: Run, lattice: Lattice, taps: int) -> None:
     """Fill `taps` rows of offsets for each axis, and a row of shares."""
     for axis in range(3):
@@ -115,7 +149,7 @@ def _fetch_quads(
         if side_by_side and k[3, n] - k[0, n] == 3:
             for line in range(4):
                 at = lattice.origin + i[n] + j[line, n] + k[0, n]
-                copy_four(quads[line], 4 * n, lattice.span, at)
+                copy_items(quads[line], 4 * n, lattice.span, at, 4)
         else:
             for line in range(4):
                 for tap in range(4):
@@ -175,11 +209,18 @@ def _bilinear(
 
 @lean_inline
 def _lerp(b: Single, c: Single, t: Single) -> Single:
-    return b if t == 0 else b + t * (c - b)
+    between = b + t * (c - b)
+    between = b if t == 0 else between
+    return c if t == 1 else between
 
 
 @lean_inline
-def _along(quads: Pixels, n: int, t: Single) -> Single:
+def _along_pair(pairs: Array, n: int, t: Single) -> Single:
+    return _lerp(Single(pairs[2 * n]), Single(pairs[2 * n + 1]), t)
+
+
+@lean_inline
+def _along_quad(quads: Pixels, n: int, t: Single) -> Single:
     return _spline(quads[4 * n], quads[4 * n + 1], quads[4 * n + 2], quads[4 * n + 3], t)
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from anyplane.compute.kernels import Kernel
-from anyplane.compute.pool import on_all_cores, tickets
-from anyplane.imaging.arrays import Floats, Interpolation, Pixels, Point, Projection, as_point
+from anyplane.compute.pool import CORES, on_all_cores, tickets
+from anyplane.imaging.arrays import Floats, Interpolation, Pixels, Point, Projection, as_point, unit
 from anyplane.imaging.grid import Grid
 from anyplane.imaging.interpolation import BATCH, taps_of, values_at
 from anyplane.imaging.lattice import Lattice, lattice_of, tie_breaker
@@ -24,6 +24,8 @@ class Sweep(NamedTuple):
     """For each layer, the i, j and k of pixel [0, 0], and the layer's weight."""
     down: Point
     across: Point
+    aside: Point
+    """How far to either side of the plane its voxels lie, which guides prefetching."""
     taps: int
     sign: float
     """1 for the maximum over the layers, -1 for the minimum and 0 for the mean."""
@@ -64,7 +66,10 @@ def sample_voxels(
         corner += tie_breaker(volume.affine)[axes]
     layers = np.empty((len(depths), 4))
     layers[:, :3], layers[:, 3] = corner + depths[:, np.newaxis] * inwards, weights
-    sweep = Sweep(layers, as_point(down), as_point(across), taps, _SIGNS[projection])
+    aside = unit(inwards) * (0 if taps == 1 else 0.5)
+    sweep = Sweep(
+        layers, as_point(down), as_point(across), as_point(aside), taps, _SIGNS[projection]
+    )
     if edge_scales is not None:
         return _swept(lattice, as_point(edge_scales[axes]), sweep, grid.shape)
     slope, intercept = float(volume.details.slope), float(volume.details.intercept)
@@ -75,7 +80,7 @@ def _swept(
     lattice: Lattice, edge_scales: Point | None, sweep: Sweep, shape: tuple[int, int]
 ) -> Pixels:
     pixels = np.empty(shape, np.float32)
-    arguments = tickets(), pixels, lattice, edge_scales, sweep
+    arguments = tickets(), pixels, lattice, edge_scales, sweep, CORES
     if kernel := _SAMPLE_TILES.compiled_for(*arguments):
         on_all_cores(kernel, arguments, pixels.size * len(sweep.layers) * sweep.taps**2)
         return pixels

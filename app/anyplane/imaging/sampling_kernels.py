@@ -12,11 +12,19 @@ from anyplane.compute.intrinsics import stack_array, take_ticket
 from anyplane.compute.jit import lean_inline, lean_kernel
 from anyplane.imaging.arrays import Pixels, Point
 from anyplane.imaging.interpolation import Array
-from anyplane.imaging.interpolation_kernels import RUN, Run, cubic, linear, nearest, warm_up
+from anyplane.imaging.interpolation_kernels import (
+    RUN,
+    Run,
+    cubic,
+    linear,
+    linear_by_pairs,
+    nearest,
+    warm_up,
+)
 from anyplane.imaging.lattice import NOISE, Lattice
 from anyplane.imaging.sampling import Sweep
 
-_ROWS = 32
+_ROWS = 64
 
 
 @lean_kernel
@@ -26,14 +34,17 @@ def sample_tiles(
     lattice: Lattice,
     edge_scales: Point | None,
     sweep: Sweep,
+    cores: int,
 ) -> None:
     rows, columns = pixels.shape
+    # Tall tiles reuse more voxels, but every core should get several strips.
+    height = min(max(rows // (6 * cores), 8), _ROWS)
     while True:
-        top = take_ticket(tickets) * _ROWS
+        top = take_ticket(tickets) * height
         if top >= rows:
             return
         for left in range(0, columns, RUN):
-            bottom, right = min(top + _ROWS, rows), min(left + RUN, columns)
+            bottom, right = min(top + height, rows), min(left + RUN, columns)
             _sample_tile(pixels, (top, bottom, left, right), lattice, edge_scales, sweep)
 
 
@@ -52,7 +63,8 @@ def _sample_tile(
     for row in range(0 if thin else bottom - top):
         _fill(totals[row], -np.inf if sweep.sign else 0.0)
         _fill(weights[row], 0.0)
-    # The next tile's voxels are sent for ahead of time, looking at about one pixel of each.
+    # The next tile's voxels are sent for ahead of time, looking at about one pixel of each,
+    # and on alternate sides of the plane.
     every = max(1, int(1 / max(abs(across[0]), abs(across[1]), abs(across[2]), 1 / RUN)))
     leap = every * across[0], every * across[1], every * across[2]
     for layer in range(len(layers)):
@@ -62,9 +74,9 @@ def _sample_tile(
             first, stop = _inside(lattice.last, start, across, left, right)
             if first < stop:
                 if thin:
-                    warm_up(
-                        (_moved(start, across, right + row % every), leap, 0, RUN // every), lattice
-                    )
+                    ahead = _moved(start, across, right + row % every)
+                    ahead = _moved(ahead, sweep.aside, 1 - 2 * (row & 1))
+                    warm_up((ahead, leap, 0, RUN // every), lattice)
                 _interpolate(
                     stored, (start, across, first, stop - first), lattice, edge_scales, sweep.taps
                 )
@@ -83,6 +95,8 @@ def _sample_tile(
 def _interpolate(out: Pixels, run: Run, lattice: Lattice, edges: Point | None, taps: int) -> None:
     if taps == 1:
         nearest(out, run, lattice, edges)
+    elif taps == 2 and edges is None and lattice.strides[2] == 1 and lattice.last[2] > 0:
+        linear_by_pairs(out, run, lattice)
     elif taps == 2:
         linear(out, run, lattice, edges)
     else:
