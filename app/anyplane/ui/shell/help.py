@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QHeaderView, QLabel, QTreeWidgetItem
 
 from anyplane import __version__
+from anyplane.compute import kernels
 from anyplane.formats.samples import MNI_CREDIT
 from anyplane.ui.controls.basics import plain_label, plain_list
 from anyplane.ui.shell.commands import MENUS, Command
@@ -67,7 +68,8 @@ def _about(shell: Shell) -> None:
     logo.setPixmap(icon("anyplane").pixmap(56))
     name.setFont(font(18, bold=True))
     paragraphs = [
-        plain_label(text, "hint" if n else "", wrap=True) for n, text in enumerate(_ABOUT)
+        plain_label(text, "hint" if n else "", wrap=True)
+        for n, text in enumerate((*_ABOUT, f"Numba kernels: {kernels.status()}."))
     ]
     for widget in (logo, name, *paragraphs):
         dialog.column.addWidget(widget)

@@ -1,0 +1,62 @@
+# The PyInstaller recipe for Linux, Windows and macOS. Run it through bundle.py.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_submodules, copy_metadata
+
+from anyplane import __version__
+from anyplane.formats.samples import template_path
+
+packaging = Path(SPECPATH)
+root, build = packaging.parent, packaging.parent / "build"
+# Commands, readers and kernels are imported by name.
+modules = [
+    ".".join(file.relative_to(root / "app").with_suffix("").parts).removesuffix(".__init__")
+    for file in (root / "app").rglob("*.py")
+]
+
+analysis = Analysis(
+    [str(packaging / "bundle_entry.py")],
+    pathex=[str(root / "app")],
+    hiddenimports=[*modules, *collect_submodules("imagecodecs"), *collect_submodules("OpenGL.platform")],
+    datas=[
+        (str(root / "resources"), "anyplane/resources"),
+        (str(template_path()), "nilearn/datasets/data"),
+        (str(build / "THIRD-PARTY-NOTICES.txt"), "."),
+        *copy_metadata("nilearn"),
+    ],
+    # Numba keeps machine code only for functions whose source file it can see.
+    module_collection_mode={"anyplane": "py"},
+    # Test and build tools that libraries import if they are there; readline is under the GPL.
+    excludes=[
+        *("gdcm", "_gdcm", "hypothesis", "IPython", "matplotlib", "mypy", "nilearn", "pygments"),
+        *("pytest", "readline", "rich", "setuptools", "SimpleITK", "skimage", "tkinter", "vtk"),
+    ],
+)
+if sys.platform == "linux":
+    # The machine's graphics driver needs the machine's own, possibly newer, copies of these.
+    system = ("libstdc++.so", "libgcc_s.so", "libgbm.so")
+    analysis.binaries = [entry for entry in analysis.binaries if not entry[0].startswith(system)]
+    # The GTK theme would bring all of GTK along, and the window has a theme of its own.
+    analysis.binaries = [entry for entry in analysis.binaries if "gtk3" not in entry[0]]
+archive = PYZ(analysis.pure)
+
+
+def program(name, console):
+    icon = str(build / "anyplane.ico") if sys.platform == "win32" else None
+    return EXE(archive, analysis.scripts, name=name, console=console, icon=icon, exclude_binaries=True)
+
+
+programs = [program("anyplane", console=sys.platform != "darwin")]
+if sys.platform == "win32":  # the one to double-click: it opens no console
+    programs.append(program("anyplane-window", console=False))
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="anyplane")
+
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        name="Anyplane.app",
+        icon=str(build / "anyplane.icns"),
+        version=__version__,
+        info_plist={"NSHighResolutionCapable": True},
+    )
