@@ -16,6 +16,8 @@ from tests.formats.builders import oblique, voxels
 from tests.formats.dicom.builders import write_series
 from tests.state.sessions import edit, saved_session, scan, session_on
 
+TANGLE = {"number": 1, "kind": "polygon", "plane": {}, "points": [[1, 2, 3]] * 2000}
+
 
 def test_a_session_reads_back_as_written(tmp_path):
     session = session_on(scan(tmp_path, "kopf ä 頭.nii"), scan(tmp_path, "map.nii", 1))
@@ -114,6 +116,7 @@ def test_a_newer_file_is_refused(tmp_path):
         (("bookmarks", 1, "view", "plane", "center", 0), -1e12, "absurdly far"),
         (("view", "measurements", 0, "points", 1, 2), 1e30, "absurdly far"),
         (("view", "measurements", 0, "points"), [], "has 2 points"),
+        (("view", "measurements"), [TANGLE], "2,000 corners in one polygon"),
         (("view", "measurements", 0, "number"), -1, "wrongly numbered"),
     ],
 )
@@ -132,11 +135,12 @@ def test_what_is_no_session_is_refused(tmp_path, content):
 
 
 def test_settings_beyond_the_controls_are_held_to_them(tmp_path):
-    file = saved_session(tmp_path)
+    file = saved_session(tmp_path, infrared=InfraredState(frame=-(2**62)))
     for name, value in {"zoom": 1e-300, "frame": 99, "thickness": 1e300, "pan": [1e99] * 3}.items():
         edit(file, ("view", name), value)
-    view = open_session(file)[0].view
-    assert (view.zoom, view.frame) == (0.2, 0)
+    session, _ = open_session(file)
+    view = session.view
+    assert (view.zoom, view.frame, session.infrared.frame) == (0.2, 0, 0)
     assert max(view.thickness, *view.pan) < 100
 
 

@@ -12,6 +12,7 @@ from anyplane.imaging.plane import Plane, wrapped
 from anyplane.imaging.volume import Volume
 from anyplane.state.bookmarks import tidy_name
 from anyplane.state.framing import ZOOM_LIMITS, panned
+from anyplane.state.infrared import InfraredState
 from anyplane.state.measurement import Measurement
 from anyplane.state.view import ViewState
 
@@ -20,7 +21,10 @@ _STRONGEST_SHARPENING = 1000.0
 _FARTHEST = 1000
 """In diagonals of the volume."""
 _MOST_MEASUREMENTS = 1000
-_MOST_POINTS = 20_000
+_MOST_POINTS = 5000
+_MOST_CORNERS = 300
+"""The work for the area of a tangled polygon grows with the cube of its corners."""
+_MOST_COUNTS = 1e6
 
 
 def fitted(view: ViewState, volume: Volume, name: object) -> ViewState:
@@ -33,8 +37,10 @@ def fitted(view: ViewState, volume: Volume, name: object) -> ViewState:
             "The file is damaged, or was made on another volume."
         )
     look, threshold = view.overlay, view.edge_threshold
+    manual = view.thresholds.manual
     held = replace(
         view,
+        thresholds=replace(view.thresholds, manual=manual and tuple(map(_value, manual))),
         plane=_tidy(view.plane),
         line=view.line if view.line and view.line[0] != view.line[1] else None,
         frame=min(view.frame, volume.frames - 1),
@@ -53,13 +59,23 @@ def fitted(view: ViewState, volume: Volume, name: object) -> ViewState:
     return panned(volume, held, (0, 0, 0))
 
 
+def fitted_infrared(state: InfraredState) -> InfraredState:
+    """The rest of it is checked as its frames are opened or simulated."""
+    camera = state.simulated
+    noise, stripes = (_within(counts, 0, _MOST_COUNTS) for counts in (camera.noise, camera.stripes))
+    frame = min(max(state.frame, 0), 2**30)
+    return replace(state, simulated=replace(camera, noise=noise, stripes=stripes), frame=frame)
+
+
 def _check_measurements(measurements: Sequence[Measurement], name: object) -> None:
-    points = sum(len(one.points) for one in measurements)
-    if len(measurements) > _MOST_MEASUREMENTS or points > _MOST_POINTS:
-        raise InputError(
-            f"{name}: it holds more than the {_MOST_MEASUREMENTS:,} measurements or "
-            f"{_MOST_POINTS:,} points that can be shown."
-        )
+    points = [len(one.points) for one in measurements]
+    for count, most, what in (
+        (len(points), _MOST_MEASUREMENTS, "measurements"),
+        (sum(points), _MOST_POINTS, "measured points"),
+        (max(points, default=0), _MOST_CORNERS, "corners in one polygon"),
+    ):
+        if count > most:
+            raise InputError(f"{name}: it holds {count:,} {what}; up to {most:,} can be shown.")
     numbers = {one.number for one in measurements if 0 < one.number < 2**30}
     if len(numbers) < len(measurements):
         raise InputError(f"{name}: the file is damaged (its measurements are wrongly numbered).")

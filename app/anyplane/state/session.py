@@ -11,7 +11,7 @@ from anyplane.errors import InputError
 from anyplane.formats.atomic import atomic_path
 from anyplane.formats.limits import check_file, reading
 from anyplane.state.bookmarks import Bookmark, tidy_name
-from anyplane.state.fitting import fitted
+from anyplane.state.fitting import fitted, fitted_infrared
 from anyplane.state.infrared import InfraredState
 from anyplane.state.measurement import Measurement
 from anyplane.state.scene import Layer, Scene
@@ -105,4 +105,4 @@ def read_session(path: Path) -> Session:
         raise damaged(path, "session", "it names no volume")
     if len(session.bookmarks) > _MOST_BOOKMARKS:
         raise damaged(path, "session", f"it has over {_MOST_BOOKMARKS:,} bookmarks")
-    return session
+    return replace(session, infrared=session.infrared and fitted_infrared(session.infrared))
