@@ -9,8 +9,11 @@ from hypothesis.extra.numpy import arrays
 
 import anyplane
 from anyplane import InputError
+from anyplane.compute.kernels import Kernel
+from anyplane.compute.variants import kind_of
 from anyplane.nuc import Corrector
 from anyplane.nuc.bad_pixels import Defect
+from anyplane.nuc.compiled import prepare
 from anyplane.nuc.metrics import error
 from anyplane.nuc.settings import METHODS
 from anyplane.nuc.simulator import Detector, Simulation
@@ -125,6 +128,22 @@ def test_a_saved_table_and_a_saved_recording_work_by_their_paths(tmp_path):
     frames = anyplane.nuc.load_sequence(str(tmp_path / "frames.npy"))
     corrected = Corrector("table", table=str(tmp_path / "camera.npz")).process(frames[1])
     np.testing.assert_allclose(corrected, shutter.mean() + 7, atol=0.01)
+
+
+@every_method
+def test_the_kernels_that_are_prepared_are_the_ones_that_are_used(method, monkeypatch):
+    asked, original = set(), Kernel.compiled_for
+
+    def record(kernel, *arguments, **options):
+        asked.add((kernel, *map(kind_of, arguments)))
+        return original(kernel, *arguments, **options)
+
+    monkeypatch.setattr(Kernel, "compiled_for", record)
+    prepare()
+    prepared, corrector = set(asked), Corrector(method)
+    for frame in Simulation(frames=20):
+        corrector.process(frame.T)
+    assert asked == prepared
 
 
 def test_importing_loads_no_heavy_library():

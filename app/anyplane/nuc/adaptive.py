@@ -7,6 +7,7 @@ rests, is estimated from the mean frames, as stripes and as a white pattern.
 import numpy as np
 
 from anyplane.nuc.bad_pixels import Defect, DefectMap, Replacer
+from anyplane.nuc.compiled import prepare
 from anyplane.nuc.filters import curvature
 from anyplane.nuc.frames import Image
 from anyplane.nuc.live_defects import blank_pixels, outliers, specks, stuck_pixels
@@ -24,6 +25,7 @@ class Adaptive:
     """The table, then a gain and an offset that are revised every few frames."""
 
     def __init__(self, gain: Image, offset: Image) -> None:
+        prepare("filter_kernels", "motion_kernels")
         self._table = gain, offset
         self._gain, self._offset = np.ones_like(gain), np.zeros_like(offset)
         self._defects: DefectMap = np.zeros(gain.shape, np.uint8)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anyplane.compute.jit import inline, kernel
+from anyplane.compute.jit import kernel
 from anyplane.nuc.frames import Image
 
 F = np.float32
@@ -32,7 +32,7 @@ def box(image: Image, radius: int, out: Image) -> None:
                 target[c] += source[c]
 
 
-@inline
+@kernel
 def _transform(matrix: Image, blocks: Image, spare: Image) -> None:
     """Apply the matrix to both axes of blocks (row, column, block), many blocks at a time."""
     for source, target in ((blocks, spare), (spare, blocks)):
@@ -46,7 +46,7 @@ def _transform(matrix: Image, blocks: Image, spare: Image) -> None:
                         out[n] += factor * values[n]
 
 
-@inline
+@kernel
 def _gather(image: Image, top: int, stride: int, blocks: Image) -> None:
     for i in range(B):
         for j in range(B):

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from anyplane.nuc.compiled import Compiled
+from anyplane.nuc.compiled import PLANE, Compiled
 from anyplane.nuc.frames import Image
 
-_BOX = Compiled("filter_kernels", "box")
+_BOX = Compiled("filter_kernels", "box", PLANE, 0, PLANE)
 _SAMPLES = 5000
 
 

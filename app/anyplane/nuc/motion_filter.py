@@ -3,16 +3,20 @@
 import numpy as np
 
 from anyplane.nuc.bad_pixels import Replacer
-from anyplane.nuc.compiled import Compiled
+from anyplane.nuc.compiled import MATRIX, NUMBER, PLANE, ROWS, SIGNS, STACK, Compiled
 from anyplane.nuc.filters import box, sample
 from anyplane.nuc.frames import Image
 from anyplane.nuc.metrics import robust_deviation
 from anyplane.nuc.registration import Warp, register, travel
 
-_CORRECT = Compiled("motion_kernels", "correct")
-_COMPARE = Compiled("motion_kernels", "compare")
-_EVIDENCE = Compiled("motion_kernels", "evidence")
-_KALMAN_STEP = Compiled("motion_kernels", "kalman_step")
+_CORRECT = Compiled("motion_kernels", "correct", PLANE, STACK, NUMBER, PLANE)
+_COMPARE = Compiled("motion_kernels", "compare", PLANE, PLANE, MATRIX, MATRIX, PLANE, SIGNS, *ROWS)
+_EVIDENCE = Compiled(
+    "motion_kernels", "evidence", PLANE, PLANE, SIGNS, NUMBER, NUMBER, PLANE, STACK
+)
+_KALMAN_STEP = Compiled(
+    "motion_kernels", "kalman_step", STACK, PLANE, SIGNS, *[PLANE] * 4, NUMBER, NUMBER, *ROWS
+)
 
 _GAIN_SPREAD = 0.02
 _STANDING_SHARE = 0.08

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from anyplane.nuc.compiled import Compiled
+from anyplane.nuc.compiled import PLANE, STACKS, Compiled
 from anyplane.nuc.filters import box, cosines
 from anyplane.nuc.frames import Image
 
-_SPECTRA = Compiled("filter_kernels", "spectra")
-_WHITE_PART = Compiled("filter_kernels", "white_part")
+_SPECTRA = Compiled("filter_kernels", "spectra", PLANE, PLANE, STACKS)
+_WHITE_PART = Compiled("filter_kernels", "white_part", *[PLANE] * 5)
 
 BLOCK = 8
 _COSINES = cosines(BLOCK).astype(np.float32)

@@ -6,12 +6,12 @@ import numpy as np
 
 from anyplane.errors import InputError
 from anyplane.nuc.bad_pixels import DefectMap, Replacer
-from anyplane.nuc.compiled import Compiled
+from anyplane.nuc.compiled import NUMBER, PLANE, ROWS, Compiled, prepare
 from anyplane.nuc.frames import Image
 from anyplane.nuc.settings import PARAMETERS, Settings
 
-_APPLY = Compiled("published_kernels", "apply")
-_LEARN = Compiled("published_kernels", "learn")
+_APPLY = Compiled("published_kernels", "apply", *[PLANE] * 4)
+_LEARN = Compiled("published_kernels", "learn", *[PLANE] * 4, *[NUMBER] * 3, *ROWS)
 
 _PAPER_MU, _PAPER_LEVEL, _PAPER_K = 2e-9, 8000.0, 20.0
 _DEFAULT_LAMBDA = 0.25
@@ -27,6 +27,7 @@ class Published:
     """The table, and after each frame a step of gain and offset towards a smoothed frame."""
 
     def __init__(self, settings: Settings, gain: Image, offset: Image) -> None:
+        prepare("published_kernels")
         self._settings = settings
         self._gain, self._offset = gain.copy(), offset.copy()
         self._level = self._first_deviation = self._bound = 0.0

@@ -3,14 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from anyplane.nuc.compiled import Compiled
+from anyplane.nuc.compiled import MATRIX, PLANE, Compiled
 from anyplane.nuc.filters import box, halve
 from anyplane.nuc.frames import Image
 
 Warp = NDArray[np.float64]
 """3×3, from (row, column, 1) in a frame to the same point of the scene in the key frame."""
 
-_NORMAL_EQUATIONS = Compiled("motion_kernels", "normal_equations")
+_NORMAL_EQUATIONS = Compiled(
+    "motion_kernels", "normal_equations", PLANE, PLANE, MATRIX, 0.0, 0.0, 0, MATRIX
+)
 _COARSEST = 24
 _SAMPLES = 5000
 _LINEAR_TERMS = [0, 1, 3, 4]
