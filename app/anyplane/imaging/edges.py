@@ -15,8 +15,9 @@ from anyplane.imaging.sampling import sample_grid, sample_voxels
 from anyplane.imaging.volume import Frames, Volume
 
 _EDGE_SHEETS = Kernel("anyplane.imaging.edge_kernels", "edge_sheets")
-_MOST_VOXELS_KEPT = 256**3
+_MOST_VOXELS_KEPT = 512 * 512 * 192
 _SURVEYED_LINES, _SURVEYED_POINTS = 512, 192
+_SURVEYED_BYTES = 32 * 2**20
 
 
 def edge_strength(volume: Volume) -> Volume:
@@ -74,11 +75,18 @@ def suggest_edge_threshold(volume: Volume, frame: int = 0) -> float:
 
 
 def _survey(volume: Volume, frame: int) -> Pixels:
-    """Γ on evenly scattered lines that run with the memory, so a mapped file gives up few pages."""
+    """Γ on evenly scattered lines that run with the memory."""
     lattice, axes = lattice_of(volume.voxels(frame))
     lines = np.arange(_SURVEYED_LINES)[:, np.newaxis] + 0.5
     points = (np.arange(_SURVEYED_POINTS) + lines * math.sqrt(2) % 1) / _SURVEYED_POINTS
-    shares = lines / _SURVEYED_LINES, lines * (1 + math.sqrt(5)) / 2 % 1, points
+    # The system reads far around each page of a mapped file, so a large one is met in few sheets.
+    sheet_bytes = lattice.span.nbytes // (lattice.last[0] + 1)
+    sheets = min(max(_SURVEYED_BYTES // (3 * sheet_bytes + 1), 3), _SURVEYED_LINES)
+    shares = (
+        (lines * sheets // _SURVEYED_LINES + 0.5) / sheets,
+        lines * (1 + math.sqrt(5)) / 2 % 1,
+        points,
+    )
     offsets = [
         (share * (last + 1)).astype(np.intp) * stride
         for share, last, stride in zip(shares, lattice.last, lattice.strides, strict=True)

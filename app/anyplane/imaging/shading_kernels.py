@@ -27,10 +27,10 @@ def shade_pixels(
     """`laplacian` may be empty. The last of the table's 257 colours is for NaN."""
     entries = stack_array(np.uint32, 1, _RUN)[0]
     while True:
-        piece = take_ticket(tickets) * _PIECE
-        if piece >= len(colors):
+        starts = _next_runs(tickets, len(colors))
+        if len(starts) == 0:
             return
-        for start in range(piece, min(piece + _PIECE, len(colors)), _RUN):
+        for start in starts:
             out, plain, detail = colors[start : start + _RUN], values[start:], laplacian[start:]
             for n in range(len(out)):
                 value = plain[n] - alpha * detail[n] if len(laplacian) else plain[n]
@@ -46,10 +46,10 @@ def paint_pixels(
 ) -> None:
     layer = stack_array(np.uint32, 1, _RUN)[0]
     while True:
-        piece = take_ticket(tickets) * _PIECE
-        if piece >= len(colors):
+        starts = _next_runs(tickets, len(colors))
+        if len(starts) == 0:
             return
-        for start in range(piece, min(piece + _PIECE, len(colors)), _RUN):
+        for start in starts:
             out, plain = colors[start : start + _RUN], values[start:]
             lowest = class_colors[0]
             for n in range(len(out)):
@@ -72,6 +72,13 @@ def blend_pixels(tickets: Array, colors: Argb, layer: Argb, opacity: Single) -> 
         for n in range(len(out)):
             cover = np.int32(Single(above[n] >> 24) * opacity + Single(0.5))
             out[n] = _mixed(out[n], above[n], Word(cover))
+
+
+@lean_inline
+def _next_runs(tickets: Array, count: int) -> range:
+    """The first pixel of each run in the next piece that no thread has taken."""
+    piece = take_ticket(tickets) * _PIECE
+    return range(piece, min(piece + _PIECE, count), _RUN)
 
 
 @lean_inline

@@ -41,17 +41,17 @@ def laplacian_within_margin(
 def laplacian_from_neighbours(
     tickets: Array, laplacian: Pixels, pixels: Pixels, neighbours: tuple[Pixels, ...]
 ) -> None:
-    rows, columns = pixels.shape
+    above, below, right, left = neighbours
     while True:
         top = take_ticket(tickets) * _ROWS
-        if top >= rows:
+        if top >= len(pixels):
             return
-        for row in range(top, min(top + _ROWS, rows)):
-            for n in range(columns):
-                laplacian[row, n] = 0
-            for neighbour in neighbours:
-                for n in range(columns):
-                    laplacian[row, n] += _finite(neighbour[row, n] - pixels[row, n])
+        for row in range(top, min(top + _ROWS, len(pixels))):
+            for n in range(pixels.shape[1]):
+                own = pixels[row, n]
+                total = _finite(above[row, n] - own) + _finite(below[row, n] - own)
+                total += _finite(right[row, n] - own)
+                laplacian[row, n] = total + _finite(left[row, n] - own)
 
 
 @lean_inline
