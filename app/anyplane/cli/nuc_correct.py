@@ -8,7 +8,13 @@ from pathlib import Path
 from typing import get_args
 
 from anyplane.cli.console import progress_bar, show_notices
-from anyplane.cli.nuc_options import add_flat_arguments, check_targets, flats_from, footage_at
+from anyplane.cli.nuc_options import (
+    add_flat_arguments,
+    check_targets,
+    flats_from,
+    footage_at,
+    recording_from,
+)
 from anyplane.cli.parser import number
 from anyplane.cli.source_options import add_raw_arguments
 from anyplane.errors import InputError
@@ -111,7 +117,7 @@ def _state(arguments: argparse.Namespace) -> InfraredState:
     if arguments.table:
         origin = TableOrigin("file", (Footage(str(arguments.table)),))
     return InfraredState(
-        footage_at(arguments.path, arguments),
+        recording_from(arguments),
         table=origin,
         tuning=Tuning(**{name: getattr(arguments, name) for name in asdict(Tuning())}),
         display=Display(arguments.view, arguments.palette),

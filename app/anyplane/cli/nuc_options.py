@@ -33,6 +33,12 @@ def flats_from(arguments: argparse.Namespace) -> TableOrigin:
     return TableOrigin(("none", "shutter", "flats")[len(files)], files)
 
 
+def recording_from(arguments: argparse.Namespace) -> Footage:
+    """The raw options are the recording's, unless it has a header and the flats have none."""
+    for_flats = any(file.layout for file in flats_from(arguments).files)
+    return footage_at(arguments.path, arguments, not for_flats or _is_headerless(arguments.path))
+
+
 def footage_at(path: Path, arguments: argparse.Namespace, raw: bool = True) -> Footage:
     path, variable = split_variable(path)
     layout = layout_from(arguments) if raw else None

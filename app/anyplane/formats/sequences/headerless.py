@@ -3,14 +3,13 @@
 import bz2
 import gzip
 import math
-import re
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from anyplane.errors import InputError
 from anyplane.formats.packed import packing_of
-from anyplane.formats.raw import NeedsLayout, RawLayout, guess_layout, raw_size
+from anyplane.formats.raw import NeedsLayout, RawLayout, _shape_in, _type_in, raw_size
 from anyplane.formats.sequences.block import block_recording, fetch_from
 from anyplane.formats.sequences.recording import Recording
 
@@ -39,14 +38,14 @@ def read(path: Path, layout: RawLayout) -> Recording:
 
 
 def read_as_named(path: Path) -> Recording:
-    """For a name that states the size, such as flat_w69_h64_u16le.raw or run_640x512.raw."""
-    layout = guess_layout(path)
-    stated = set(map(int, re.findall(r"\d+", path.name)))
-    if layout is None or not stated.issuperset(layout.shape[:2]) or layout.spacing:
+    """For a name that states size and type, such as flat_w69_h64_u16le.raw."""
+    shape, (dtype, order) = _shape_in(path.name.lower()), _type_in(path.name.lower())
+    if not (shape and min(shape) and dtype):
         raise NeedsLayout(path)
+    layout = RawLayout(shape, dtype, order or "little")
     frames = read(path, layout)
     frames.warnings.append(
-        f"Going by its name, the file is read as {layout.shape[0]}×{layout.shape[1]} "
-        f"{layout.dtype}, {layout.byte_order}-endian."
+        f"Going by its name, the file is read as {shape[0]}×{shape[1]} {dtype}, "
+        f"{layout.byte_order}-endian."
     )
     return frames

@@ -100,7 +100,8 @@ def _paged(path: Path, file: Any, opened: ExitStack) -> Recording:
             raise EOFError
         ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=False))
         check_holds(path, max(ends), file.filehandle.size)
-        check_frame(path, page.imagelength, page.size // max(page.imagelength, 1))
+        if not number or page.shape != first.shape:
+            check_frame(path, page.imagelength, page.size // max(page.imagelength, 1))
         return page
 
     def read(index: int) -> Pixels:

@@ -64,6 +64,9 @@ class Recording:
     def __iter__(self) -> Iterator[Pixels]:
         return (self[index] for index in range(self._count))
 
+    def __repr__(self) -> str:
+        return f"<{self._count} frames of {size_text(self.shape)} {self.dtype} from {self.path}>"
+
     def holding(self, opened: ExitStack) -> Self:
         """Keep these files open for as long as the recording lives."""
         weakref.finalize(self, opened.pop_all().close)
@@ -71,9 +74,9 @@ class Recording:
 
 
 def check_frame(path: Path, rows: int, columns: int) -> None:
-    """Refuse a frame that is too large to work on, before it is read."""
+    """Refuse a frame that is too large to hold, before it is read."""
     check_shape(path, (columns, rows))
-    check_memory(path, 64 * rows * columns)
+    check_memory(path, 8 * rows * columns)
 
 
 def oddness(rows: int, columns: int) -> float:

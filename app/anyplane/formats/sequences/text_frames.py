@@ -22,6 +22,7 @@ from anyplane.formats.sequences.text_numbers import Notation, encoding_of, meant
 from anyplane.progress import Progress
 
 _SAMPLE_CHARACTERS = 2**15
+_KEPT_IN_MEMORY = 4 * 2**20
 _NUMBER = np.dtype(np.float64)
 _MLX90640_WORDS, _MLX90640_SHAPE = 834, (24, 32)
 
@@ -41,6 +42,8 @@ class _Rows:
     heights: list[int] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     """The number of each run's first line."""
+    short: list[tuple[int, int, int]] = field(default_factory=list)
+    """Lines of a few numbers, which between frames are times: line, numbers, rows before it."""
 
 
 def read(path: Path, progress: Progress) -> Recording:
@@ -51,7 +54,7 @@ def read(path: Path, progress: Progress) -> Recording:
         sample = text.readlines(_SAMPLE_CHARACTERS)
         notation = Notation.of(path, sample)
         columns = _find_columns(path, notation, sample)
-        scratch = opened.enter_context(tempfile.SpooledTemporaryFile(4 * 2**20))
+        scratch = opened.enter_context(tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY))
 
         def lines() -> Iterable[str]:
             done = 0
@@ -92,14 +95,14 @@ def _counts_up(values: list[float | None]) -> bool:
 def _copy_numbers(
     path: Path, notation: Notation, columns: _Columns, lines: Iterable[str], scratch: IO[bytes]
 ) -> _Rows:
-    rows, apart, end = _Rows(), True, columns.first + columns.width
+    rows, apart, total, end = _Rows(), True, 0, columns.first + columns.width
     for line, cells in enumerate(notation.rows(lines), 1):
         values = notation.values(cells)
         numbers = sum(map(meant_as_number, cells, values))
         labelled = not numbers or values[0] is None
-        if numbers <= 1 and cells[:1] != [""] and not labelled and not apart:
-            raise _ragged(path, line, 1, columns.width)
-        if numbers <= 1 or (labelled and 2 * numbers < columns.width):
+        if numbers <= 1 or 2 * numbers < (columns.width if labelled else min(columns.width, 14)):
+            if not labelled:
+                rows.short.append((line, numbers, total))
             apart = True
             continue
         pixels = values[columns.first : end]
@@ -119,7 +122,7 @@ def _copy_numbers(
             rows.heights.append(0)
             rows.lines.append(line)
         rows.heights[-1] += 1
-        apart = False
+        apart, total = False, total + 1
         scratch.write(np.array(pixels, _NUMBER).tobytes())
     return rows
 
@@ -142,9 +145,12 @@ def _frames(path: Path, scratch: IO[bytes], width: int, rows: _Rows) -> Recordin
     total, fetch = sum(rows.heights), fetch_from(scratch)
     if not total:
         raise _no_rows(path)
+    height = 1 if width == _MLX90640_WORDS else _frame_height(path, width, rows)
+    for line, numbers, before in rows.short:
+        if before % height or before == total:
+            raise _ragged(path, line, numbers, width)
     if width == _MLX90640_WORDS:
         return _mlx90640(block_recording(path, fetch, _NUMBER, (total, 1, width), "tyx"))
-    height = _frame_height(path, width, rows)
     if width > 16 * height:
         raise InputError(
             f"{path}: {total:,} lines of {width:,} numbers look like one frame a line, of unknown "

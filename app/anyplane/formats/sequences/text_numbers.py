@@ -43,11 +43,13 @@ def encoding_of(head: bytes) -> str:
 def text_of(head: bytes) -> str | None:
     """The start of a file as text; None if it is not text."""
     text = head.decode(encoding_of(head), "replace")
-    # Counts near 8,000 are two printable bytes each, but never have a line's regular digits.
+    # Raw counts can be printable bytes by chance, but they form neither lines nor words.
     plain = len(re.findall(r"[\t\n\r -~]", text)) >= 0.8 * len(text)
     if not plain or re.search(r"[\0-\x08\x0e-\x19\x1b-\x1f]", text):
         return None
-    return text if re.search(r"\d\"?[,;\t |]+[-\d\"]|[A-Za-z]{3}\s", text) else None
+    if not re.search(r"[\r\n]", text) and len(re.findall(r"[A-Za-z]", text)) > 0.1 * len(text):
+        return None
+    return text if re.search(r"\d[\")]?[,;\t |]+[-−\d\"(]|[A-Za-z]{3}\s", text) else None
 
 
 @dataclass(frozen=True)

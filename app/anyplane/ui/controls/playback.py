@@ -22,8 +22,11 @@ class PlaybackBar(QWidget):
     seek = Signal(int)
     playing_changed = Signal()
 
-    def __init__(self, rate: float) -> None:
+    def __init__(self, rate: float, longest_stride: float = _LONGEST_CATCH_UP) -> None:
+        """Where frames that are passed over still cost time, a short stride in seconds keeps the
+        picture moving."""
         super().__init__()
+        self._longest_stride = longest_stride
         self.setObjectName("playback")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.playing = False
@@ -95,7 +98,7 @@ class PlaybackBar(QWidget):
             self.pause()
             return
         self._due = max(self._due, now - _LONGEST_CATCH_UP)
-        frames = 1 + max(0, int((now - self._due) * rate))
+        frames = 1 + max(0, int(min(now - self._due, self._longest_stride) * rate))
         self._due += frames / rate
         self._ask(0 if self.wanted == last else min(self.wanted + frames, last))
 

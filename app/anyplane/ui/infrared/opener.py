@@ -38,8 +38,9 @@ class Opener:
 
         def opened(state: InfraredState) -> InfraredState:
             if state.recording is None:
-                tuning = replace(state.tuning, temperature=None)
-                state = replace(state, table=TableOrigin(), tuning=tuning)
+                state = replace(state, tuning=replace(state.tuning, temperature=None))
+            if state.table.kind == "simulator":
+                state = replace(state, table=TableOrigin())
             return replace(state, recording=footage, display=_unframed(state.display), frame=0)
 
         self._store.attempt(opened, f"Opening {Path(footage.path).name}", anew=True)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from anyplane.formats.raw import RawLayout
 from anyplane.progress import Progress
-from anyplane.state.infrared import Footage, InfraredState
+from anyplane.state.infrared import Footage, InfraredState, TableOrigin
 from anyplane.state.infrared_material import FootageNeedsLayout, Material, open_material
 from anyplane.ui.shell.raw_dialog import ask_layout
 from anyplane.ui.shell.shell import Shell
@@ -51,6 +51,9 @@ class InfraredStore(Store[InfraredState]):
             self.material = material
             (self.restart if anew else self.set)(state)
             self.opened.emit()
+            if anew and wanted.table.files:
+                dropped = "The table is for another detector, and is no longer used."
+                self._shell.status.say("The table stays in use." if material.table else dropped)
 
         def with_layout(footage: Footage, layout: RawLayout) -> None:
             self.attempt(lambda state: _laid_out(change(state), footage, layout), title, anew)
@@ -67,7 +70,7 @@ class InfraredStore(Store[InfraredState]):
         if present and anew:
             present = replace(present, source=Footage())
         elif present:
-            present = replace(present, origin=replace(present.origin, kind="none"))
+            present = replace(present, origin=TableOrigin(), calibration=None)
         self._load(title, wanted, present, anew, done, failed)
 
     def restore(self, state: InfraredState) -> None:

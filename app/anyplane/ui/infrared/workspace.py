@@ -31,7 +31,7 @@ from anyplane.ui.shell.shell import Shell
 from anyplane.ui.shell.undo_commands import undo_commands
 from anyplane.ui.shell.workspace import Workspace
 
-_RATE = 30
+_RATE, _STRIDE = 30, 0.04
 
 
 class InfraredWorkspace(Workspace):
@@ -43,7 +43,11 @@ class InfraredWorkspace(Workspace):
         self.store = store = InfraredStore(self, shell)
         self.opener = opener = Opener(shell, store)
         self.renderer = Renderer(store)
-        self.view, self.plots, self.playback = BoardView(store), Plots(), PlaybackBar(_RATE)
+        self.view, self.plots, self.playback = (
+            BoardView(store),
+            Plots(),
+            PlaybackBar(_RATE, _STRIDE),
+        )
         self.source_panel = SourcePanel(shell, store, opener)
         self.table_panel = TablePanel(shell, store, opener)
         self.method_panel = MethodPanel(shell, store)
