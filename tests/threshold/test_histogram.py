@@ -133,3 +133,16 @@ def test_bars_of_next_to_nothing(values, total):
     edges, heights = Histogram.of(values).bars()
     assert (np.diff(edges) > 0).all()
     assert heights.sum() == total
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_numpy_and_the_kernel_make_the_same_bins(dtype, request):
+    values = np.random.default_rng(0).normal(50, 20, 700_000).astype(dtype)
+    values[:3] = np.nan, np.inf, -1e6
+    compiled = Histogram.of(values)
+    request.getfixturevalue("numpy_path")
+    plain = Histogram.of(values)
+    for name in ("counts", "lows", "highs"):
+        assert (getattr(compiled, name) == getattr(plain, name)).all()
+    assert compiled.means == pytest.approx(plain.means, rel=1e-12)
+    assert compiled.deviations == pytest.approx(plain.deviations, abs=1e-5)

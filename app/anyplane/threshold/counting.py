@@ -6,9 +6,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from anyplane.compute.kernels import Kernel
 from anyplane.progress import Progress, part
 from anyplane.threshold.blocks import BLOCK_SIZE, Block, Counts, Floats, over_blocks
 
+_SUMMARISE = Kernel("anyplane.threshold.counting_kernels", "summarise")
 _MOST_EXACT_FLOATS = 2**16
 _MOST_EXACT_INTEGERS = 2**20
 _SAMPLE_SIZE = 2**15
@@ -184,14 +186,18 @@ def _frame(edges: NDArray[Any]) -> tuple[float, float]:
 
 def _summary(ordered: NDArray[Any], edges: NDArray[Any]) -> Floats:
     """Per bin: the count, the sum and sum of squares in the edges' frame, the low and the high."""
+    factor, shift = _frame(edges)
+    summary = np.zeros((5, len(edges)))
+    summary[3], summary[4] = np.inf, -np.inf
+    if kernel := _SUMMARISE.compiled_for(summary, ordered, edges, factor, shift):
+        kernel(summary, ordered, edges, factor, shift)
+        return summary
     stops = ordered.searchsorted(edges, "right")
     sizes = np.diff(stops, prepend=0)
     occupied = np.flatnonzero(sizes)
     starts = (stops - sizes)[occupied]
-    factor, shift = _frame(edges)
     framed = np.multiply(ordered, factor, dtype=np.float64)
     framed -= shift
-    summary = np.repeat([[0.0], [0.0], [0.0], [np.inf], [-np.inf]], len(edges), axis=1)
     summary[0] = sizes
     summary[1, occupied] = np.add.reduceat(framed, starts)
     summary[2, occupied] = np.add.reduceat(np.square(framed, out=framed), starts)

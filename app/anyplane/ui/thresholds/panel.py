@@ -14,7 +14,7 @@ from anyplane.ui.controls.basics import action_button, button, check_box, flush,
 from anyplane.ui.controls.binding import Bindings, with_field
 from anyplane.ui.controls.numbers import NumberField
 from anyplane.ui.shell.shell import Shell
-from anyplane.ui.theme import WARNING
+from anyplane.ui.theme import MUTED, WARNING
 from anyplane.ui.thresholds.markers import cut_decimals, key_step, present_cuts, with_cut
 from anyplane.ui.thresholds.plot import HistogramPlot
 from anyplane.ui.thresholds.table import ClassTable
@@ -29,7 +29,7 @@ class HistogramPanel(QWidget):
         super().__init__()
         self._store = store
         self.found: Classification | None = None
-        self._stopped = False
+        self._stopped = self._waiting = False
         self.mode = plain_label(style="hint")
         self.fields = [self._field(index) for index in range(CLASS_COUNTS[-1] - 1)]
         self.reset = action_button(shell.commands.action("threshold.reset"), "Reset")
@@ -60,7 +60,11 @@ class HistogramPanel(QWidget):
         self._show_cuts()
         warning = found.analysis.warning if found and found.analysis else None
         problem = "Stopped before there were thresholds." if stopped else found and found.problem
+        waiting = bool(found and found.waiting_for and not stopped)
         self.message.setText(warning or problem or "")
+        if waiting != self._waiting:
+            self._waiting = waiting
+            self.message.setStyleSheet(f"color: {MUTED}" if waiting else "")
         self._note.setVisible(bool(warning or problem))
         self.clip.setVisible(bool(warning))
         self.resume.setVisible(stopped)

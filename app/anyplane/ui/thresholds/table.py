@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from anyplane.state.threshold_classes import Classification
@@ -59,6 +59,12 @@ class ClassTable(QTreeWidget):
         self.blockSignals(False)
         if rows:
             self._fit([heading, *rows])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.text().isalpha():
+            event.ignore()  # there is nothing to search for, and the window has keys to hold
+        else:
+            super().keyPressEvent(event)
 
     def _new_row(self, index: int) -> QTreeWidgetItem:
         item, swatch = QTreeWidgetItem(self), QPixmap(20, 20)
