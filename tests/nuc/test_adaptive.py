@@ -61,6 +61,15 @@ def test_motion_teaches_the_gain(street):
     assert np.std(corrector.gain * gain) < 0.01
 
 
+@pytest.mark.parametrize("flicker", [0, 20])
+def test_a_ramp_across_the_detector_is_told_from_flicker(flicker, street):
+    ramp = np.linspace(-10, 10, 160) * (not flicker)
+    levels = np.random.default_rng(0).normal(0, flicker, 300)
+    pairs = detect(view(street, travel) + level for travel, level in enumerate(levels))
+    _, truth, corrected = last_frames(((f + ramp, t) for f, t in pairs), Corrector())
+    assert abs(np.polyfit(np.arange(160) / 160, (corrected - truth).mean(axis=0), 1)[0]) < 4
+
+
 def test_a_clean_moving_scene_is_left_nearly_alone(street):
     pairs = detect((view(street, travel) for travel in range(150)), strength=0)
     assert final_db(pairs, Corrector())[0] > -1

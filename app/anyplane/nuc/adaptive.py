@@ -4,6 +4,8 @@ Camera motion teaches `MotionFilter` both. What that leaves, and everything whil
 rests, is estimated from the mean frames, as stripes and as a white pattern.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from anyplane.nuc.bad_pixels import Defect, DefectMap, Replacer
@@ -97,8 +99,10 @@ class Adaptive:
         first -= stripes
         second -= stripes
 
+        # Bad means far outside the detector's own spread, however much of that is corrected.
+        spread = replace(floor, total=floor.total + self._motion.pattern_variance())
         # A passing point of the scene is in one mean only.
-        in_first, in_second = outliers(first, floor), outliers(second, floor)
+        in_first, in_second = outliers(first, spread), outliers(second, spread)
         self._defects = np.where((defects == 0) & (in_first == in_second), in_first, defects)
         self._replacer = Replacer(self._defects > 0)
 

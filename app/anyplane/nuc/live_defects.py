@@ -9,6 +9,7 @@ from anyplane.nuc.frames import Image, Mask
 from anyplane.nuc.pattern import WhiteFloor
 
 _STUCK_FRAMES = 12
+_SIDES, _CORNERS = [1, 3, 4, 6], [0, 2, 5, 7]
 
 
 def stuck_pixels(unchanged: NDArray[np.uint8], already: Mask) -> Mask:
@@ -58,10 +59,13 @@ def _isolated(
     # At the border, the neighbours that exist stand in for those that do not.
     order = np.argsort(~inside, axis=1, kind="stable")
     order = np.take_along_axis(order, np.arange(8) % inside.sum(axis=1, keepdims=True), axis=1)
-    ring = np.sort(mean.take(np.take_along_axis(around, order, axis=1)), axis=1)
+    ring = mean.take(np.take_along_axis(around, order, axis=1))
+    halo = (ring[:, _SIDES].mean(axis=1) - ring[:, _CORNERS].mean(axis=1)) * inside.all(axis=1)
+    ring.sort(axis=1)
     middle = (ring[:, 3] + ring[:, 4]) / 2
     excess = mean.take(pixels) - middle
     # The most extreme neighbour on each side is left out: bad pixels often come in pairs.
     spread = ring[:, 6] - ring[:, 1]
     found = np.abs(excess) > np.maximum(least * floor.factor_at(middle) ** 0.5, isolation * spread)
+    found &= halo * np.sign(excess) < np.maximum(0.02 * np.abs(excess), 1.5 * floor.total**0.5)
     return pixels[found], excess[found], spread[found]

@@ -8,6 +8,7 @@ from anyplane.nuc.filters import box, sample
 from anyplane.nuc.frames import Image
 from anyplane.nuc.metrics import robust_deviation
 from anyplane.nuc.registration import Warp, register, travel
+from anyplane.nuc.tilt import Tilt
 
 _CORRECT = Compiled("motion_kernels", "correct", PLANE, STACK, NUMBER, PLANE)
 _COMPARE = Compiled("motion_kernels", "compare", PLANE, PLANE, MATRIX, MATRIX, PLANE, SIGNS, *ROWS)
@@ -45,6 +46,10 @@ class MotionFilter:
     def maps(self) -> tuple[Image, Image]:
         """The gain and offset that `correct` applies."""
         return 1 + self._state[1], self._state[0] - self._state[1] * self._pivot
+
+    def pattern_variance(self) -> float:
+        """The variance of the offsets learned so far."""
+        return robust_deviation(sample(self._state[0])) ** 2
 
     def anchor(self, replacer: Replacer) -> None:
         """Hold the mean gain at 1 and the mean offset at 0, which motion says nothing about."""
@@ -102,6 +107,8 @@ class MotionFilter:
         if not self._started:
             self._started, self._pivot = True, np.float32(np.median(sample(frame)))
             self._state[2], self._state[4] = usual / 2, _GAIN_SPREAD**2
+            self._tilt = Tilt(now.shape, float(usual) / 4)
+        self._tilt.remove(self._state[0], warp, float(flicker))
         level -= self._pivot
         _KALMAN_STEP.over_rows(
             now.shape, self._state, residual, direction, broad, moved, unmoved, level, usual, calm
