@@ -6,7 +6,7 @@ from PIL import Image
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from anyplane import Volume
-from anyplane.state import stack
+from anyplane.state import stack, stack_files
 from tests.cli.placement import AFFINE, coordinate, read_back, worst_error
 from tests.formats.dicom.builders import write_series
 
@@ -63,14 +63,23 @@ def test_what_cannot_be_saved_is_said_in_the_dialog(user):
     dialog.reject()
 
 
-def test_cancel_leaves_no_file(clinician, tmp_path, monkeypatch):
-    go_on, sample = threading.Event(), stack.sample_grid
-    monkeypatch.setattr(stack, "sample_grid", lambda *how: go_on.wait(20) and sample(*how))
+@pytest.mark.parametrize(
+    ("module", "stage"), [(stack, "sample_grid"), (stack_files, "write_nifti")]
+)
+def test_cancel_leaves_no_file(clinician, tmp_path, monkeypatch, module, stage):
+    reached, go_on, real = threading.Event(), threading.Event(), getattr(module, stage)
+
+    def held_up(*arguments):
+        reached.set()
+        go_on.wait(20)
+        return real(*arguments)
+
+    monkeypatch.setattr(module, stage, held_up)
     clinician.click(opened(clinician, "export.stack").accept_button)
     files = clinician.dialog(QFileDialog)
     files.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "out.nii"))
     files.accept()
-    clinician.wait_until(clinician.shell.status.cancel.isVisible, 20)
+    clinician.wait_until(lambda: reached.is_set() and clinician.shell.status.cancel.isVisible())
     clinician.shell.status.cancel.click()
     go_on.set()
     clinician.settle()

@@ -11,7 +11,7 @@ from anyplane.formats.atomic import refuse_inputs, unwritable
 
 def check_ending(target: Path, endings: Sequence[str], what: str) -> None:
     if not target.name.lower().endswith(tuple(endings)):
-        choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
+        choices = " or ".join(filter(None, (", ".join(endings[:-1]), endings[-1])))
         raise OutputError(f"{target}: the name of {what} must end in {choices}.")
 
 

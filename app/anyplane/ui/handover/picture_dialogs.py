@@ -5,7 +5,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QGridLayout
 
-from anyplane.formats.destinations import check_ending, check_new_file
 from anyplane.imaging.bounds import is_picture
 from anyplane.progress import Progress
 from anyplane.state.bookmarks import Bookmark
@@ -86,13 +85,8 @@ class SheetDialog(_MarkedDialog):
         tiles, kind = self.tiles(), self.format.value
         side = tile_side(len(tiles))
         sheet = Sheet(self.scene, tiles, (side, side), self.chosen_marks())
-
-        def write(target: Path, progress: Progress) -> None:
-            check_ending(target, (".png", ".pdf"), "a contact sheet")
-            check_new_file(target, sheet.scene.inputs)
-            sheet.save(target, _DPI, progress)
-
-        self.save_as("Save contact sheet", "sheet", {kind: _SHEET_KINDS[kind]}, write)
+        kinds = {kind: _SHEET_KINDS[kind]}
+        self.save_as("sheet", kinds, lambda target, progress: sheet.save(target, _DPI, progress))
 
 
 class SweepDialog(_MarkedDialog):
@@ -122,4 +116,4 @@ class SweepDialog(_MarkedDialog):
         def write(target: Path, progress: Progress) -> None:
             write_sweep(target, *chosen, rate, progress)
 
-        self.save_as("Save sweep", "sweep", _SWEEP_KINDS, write)
+        self.save_as("sweep", _SWEEP_KINDS, write)

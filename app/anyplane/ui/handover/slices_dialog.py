@@ -9,6 +9,8 @@ from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QLabel
 
 from anyplane.errors import InputError
+from anyplane.formats.atomic import atomic_path
+from anyplane.formats.destinations import check_ending, check_new_file
 from anyplane.imaging.bounds import normal_step
 from anyplane.progress import Progress
 from anyplane.state.captions import length_decimals
@@ -84,13 +86,20 @@ class SlicesDialog(Dialog):
     def save(self) -> None:
         raise NotImplementedError
 
-    def save_as(
-        self, title: str, name: str, kinds: Kinds, write: Callable[[Path, Progress], object]
-    ) -> None:
-        """Ask for a name, and write in the background. The dialog is gone by then."""
-        shell = self.shell
+    def save_as(self, name: str, kinds: Kinds, write: Callable[[Path, Progress], object]) -> None:
+        """Ask for a file's name, and write in the background. The dialog is gone by then."""
+        shell, inputs = self.shell, self.scene.inputs
+        endings = [pattern.removeprefix("*") for patterns in kinds.values() for pattern in patterns]
+
+        def work(target: Path, progress: Progress) -> None:
+            check_ending(target, endings, f"this {name}")
+            check_new_file(target, inputs)
+            with atomic_path(target, inputs) as scratch:
+                write(scratch, progress)
+                progress(1.0)  # encoders cannot be stopped, but their file need not be kept
+
         shell.files.to_save(
-            title, name, kinds, lambda path: shell.write(path, partial(write, path))
+            f"Save {name}", name, kinds, lambda path: shell.write(path, partial(work, path))
         )
 
     def refresh(self) -> None:

@@ -1,16 +1,17 @@
 """Exporting parallel slices as NIfTI or as a DICOM series."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
 from anyplane.errors import InputError
-from anyplane.formats.destinations import check_ending, check_new_file, check_new_folder
+from anyplane.formats.destinations import check_new_folder
 from anyplane.progress import Progress, part
 from anyplane.state.captions import INTERPOLATION_TITLES, PROJECTION_TITLES, length_decimals, number
 from anyplane.state.scene import Scene
 from anyplane.state.stack import StackShape, cut_stack, stack_shape
-from anyplane.state.stack_files import NIFTI_ENDINGS, write_stack_dicom, write_stack_nifti
+from anyplane.state.stack_files import write_stack_dicom, write_stack_nifti
 from anyplane.state.view import ViewState
 from anyplane.ui.controls.basics import plain_label, row
 from anyplane.ui.controls.choices import Segments
@@ -72,10 +73,8 @@ class StackDialog(SlicesDialog):
         scene, view, shape = self.scene, self.view, self._shape()
 
         def nifti(target: Path, progress: Progress) -> None:
-            check_ending(target, NIFTI_ENDINGS, "a NIfTI file")
-            check_new_file(target, scene.inputs)
             stack = cut_stack(scene.base, view, shape, part(progress, 0, 0.7))
-            write_stack_nifti(target, stack, scene.volume.details, scene.inputs)
+            write_stack_nifti(target, stack, scene.volume.details)
 
         def dicom(target: Path, progress: Progress) -> None:
             check_new_folder(target)
@@ -83,9 +82,15 @@ class StackDialog(SlicesDialog):
             write_stack_dicom(target, stack, scene.volume.details, view, part(progress, 0.4, 1))
 
         if self.format.value == "dicom":
-            self.save_as("Name the new folder for the series", "series", {}, dicom)
+            shell = self.shell
+            shell.files.to_save(
+                "Name the new folder for the series",
+                "series",
+                {},
+                lambda path: shell.write(path, partial(dicom, path)),
+            )
         else:
-            self.save_as("Save stack", "stack", {"NIfTI": ["*.nii.gz", "*.nii"]}, nifti)
+            self.save_as("stack", {"NIfTI": ["*.nii.gz", "*.nii"]}, nifti)
 
     def _shape(self) -> StackShape:
         return stack_shape(self.scene.volume, self.view, self.spread(), self._spacing)

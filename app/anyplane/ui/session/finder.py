@@ -101,5 +101,5 @@ def _explanation(wanted: Wanted, miss: Miss) -> str:
     if miss.error:
         return f"{miss.error}\n\nWhere is {needed}?"
     if name := file_name(wanted.former.title):
-        return f"{name} is missing. It is {needed}. Where is it now?"
+        return f"The {wanted.role} {name} is missing. Where is it now?"
     return f"Where is {needed}? It is not open, and is none of the recent files."

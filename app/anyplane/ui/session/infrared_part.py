@@ -44,7 +44,7 @@ class InfraredPart:
             self._shell.notices.dismiss("error")
             self._hand_over(host, state.with_paths(lambda path: _moved(path, missing, found)))
 
-        text = f"{file_name(missing)} is missing. The infrared video needs it. Where is it now?"
+        text = f"The infrared file {file_name(missing)} is missing. Where is it now?"
         SourceQuestion(self._shell, "Find the infrared file", text, missing, chosen).open()
 
 
