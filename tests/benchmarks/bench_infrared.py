@@ -22,11 +22,11 @@ def rows():
         return [ms / BATCH for ms in in_turn(*batches, rounds=ROUNDS, warm_up=WARM_UP)]
 
     values = {"mu": 2e-9, "k": 20.0, "lam": 0.25, "t": 100.0}
-    for dtype, faster in ((np.float64, 5), (np.float32, None)):
+    for dtype in (np.float64, np.float32):
         ours, theirs = Corrector("combined", **values).process, vectorised(dtype, **values)
         times = per_frame(ours, theirs)
         require_same("combined", ours(frames[0]), theirs(frames[0]), tolerance=0.5, share=0.999)
-        yield Row("combined, 640×512", f"vectorised NumPy, {dtype.__name__}", *times, faster=faster)
+        yield Row("combined, 640×512", f"vectorised NumPy, {dtype.__name__}", *times, faster=5)
     (ours,) = per_frame(Corrector().process)
     yield Row("adaptive, 640×512, panning", "60 frames a second", ours, 1000 / 60, within=1)
 

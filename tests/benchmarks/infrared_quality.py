@@ -17,7 +17,7 @@ from tests.nuc import scenarios
 
 METHODS = ("adaptive", "combined", "nn")
 LEVELS = (8000, 45000)
-PHOTOGRAPHS = ("coffee", "chelsea", "rocket", "coins", "hubble_deep_field", "gravel")
+PHOTOGRAPHS = ("coffee", "chelsea", "rocket", "coins", "gravel", "grass", "hubble_deep_field")
 
 
 def scenes(paths):

@@ -54,7 +54,7 @@ def _isolated(
     """The pixels that exceed the floor and their neighbours' spread; the excess; the spread."""
     least = deviations * max(floor.total**0.5, 1e-5 * float(np.abs(sample(mean)).max()))
     energy = (mean - box(mean, 2)) ** 2
-    pixels = np.flatnonzero((energy > (0.7 * least) ** 2) & (energy > isolation * box(energy, 2)))
+    pixels = np.flatnonzero((energy > (0.7 * least) ** 2) & (energy > 5 * box(energy, 2)))
     around, inside = neighbours(pixels, mean.shape)
     # At the border, the neighbours that exist stand in for those that do not.
     order = np.argsort(~inside, axis=1, kind="stable")
