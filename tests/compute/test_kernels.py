@@ -87,7 +87,7 @@ print(ask(wait=True), origin(), ask("allocating", wait=True))
 def test_a_damaged_or_stale_cache_is_rebuilt(run, tmp_path):
     script = "kernels.set_policy('wait'); print(ask(), origin())"
     assert run(script) == "42.0 compiled-here"
-    (file,) = (tmp_path / "cache").rglob("*.kernel")
+    (file,) = (tmp_path / "cache").rglob("*.nbc")
     content = bytearray(file.read_bytes())
     content[len(content) // 4] ^= 1
     file.write_bytes(content)
@@ -185,10 +185,16 @@ def test_a_change_in_an_imported_helper_is_a_change_in_the_kernel(tmp_path, monk
 def test_files_long_unused_are_cleared_out(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "folder", lambda: tmp_path)
     unused, used, new = (Variant("anyplane.errors", name, ()) for name in "abc")
-    cache.write(unused, b"1")
-    cache.write(used, b"2")
+
+    def keep(variant):
+        assert cache.start_afresh(variant)
+        cache.place(variant).mkdir()
+        cache.seal(variant)
+
+    keep(unused)
+    keep(used)
     for file in tmp_path.iterdir():
         os.utime(file, (time.time() - 40 * 24 * 3600,) * 2)
-    cache.read(used)
-    cache.write(new, b"3")
-    assert [cache.read(each) for each in (unused, used, new)] == [None, b"2", b"3"]
+    assert cache.holds(used)
+    keep(new)
+    assert [cache.holds(each) for each in (unused, used, new)] == [False, True, True]

@@ -1,4 +1,6 @@
+import gc
 import threading
+import weakref
 
 import nibabel
 import numpy as np
@@ -45,6 +47,23 @@ def test_by_menu_drop_and_recent_files(user, cube):
     assert menu.actions()[0].text() == "cube && <b>.nii.gz"
     menu.actions()[0].trigger()
     assert middle(user).min() == 255
+
+
+def test_a_closed_volume_is_let_go(user, cube):
+    user.drop(cube)
+    for keys in ("E", "T", "H"):
+        user.key(keys)
+    closed = weakref.ref(user.store.volume)
+    user.command("sample.ramp")
+    gc.collect()
+    assert closed() is None
+
+
+def test_a_stated_window_is_used_unless_it_misses_the_values(user, head):
+    user.show(head.with_details(window=(100, 180)))
+    assert user.view.limits == (100, 180)
+    user.show(head.with_details(window=(3, 25500)))
+    assert user.view.limits[1] < 300
 
 
 def test_a_failed_open_says_why_and_keeps_the_volume(viewer, cube):
@@ -159,6 +178,8 @@ def test_a_label_overlay_lies_on_its_own_grid_and_is_never_blended(viewer, tmp_p
     affine[:3, 3] = 45, -45, -45
     viewer.command("overlay.add")
     viewer.name_file(save(tmp_path / "labels.nii", labels, affine))
+    gc.collect()
+    assert viewer.volume.overlay_panel.section.isVisible()
     viewer.type(viewer.volume.overlay_panel.opacity.field, 100)
     pane = viewer.views.slice
     pixels = viewer.pixels(pane)

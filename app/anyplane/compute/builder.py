@@ -121,11 +121,10 @@ class Builder:
         build = self.builds[variant]
         with self.in_numba:
             try:
-                if not build.done() and not self._closed and (may_compile or cache.read(variant)):
+                if not build.done() and not self._closed and (may_compile or cache.holds(variant)):
                     from anyplane.compute import compiler
 
-                    if function := (compiler.build if may_compile else compiler.load)(variant):
-                        build.set_result(function)
+                    build.set_result(compiler.build(variant))
             except Exception as error:
                 if threading.main_thread().is_alive():
                     _log.warning("Anyplane runs slower without %s: %s", variant.name, error)

@@ -1,7 +1,7 @@
-"""Machine code kept in the user's cache folder, one checksummed file for each variant of a kernel.
+"""Where Numba keeps machine code: in the user's cache, a checksummed folder for each variant.
 
-Numba's own cache overlooks changes in the helpers that a kernel imports, trusts a damaged file, and
-cannot say what it holds until Numba has been imported, which is the slow part.
+Left to itself, Numba overlooks changes in the helpers that a kernel imports, trusts a damaged file,
+and cannot say what it holds until Numba has been imported, which is the slow part.
 """
 
 import ast
@@ -9,6 +9,7 @@ import hashlib
 import json
 import os
 import platform
+import shutil
 import sys
 import tempfile
 import time
@@ -23,7 +24,7 @@ from anyplane.compute.variants import Variant
 
 _PACKAGE = Path(__file__).parents[1]
 _UNUSED_SECONDS = 30 * 24 * 3600
-_CHECKSUM_BYTES = 32
+_SEAL = "sha256"
 
 
 def folder() -> Path:
@@ -40,38 +41,40 @@ def writable() -> bool:
     return True
 
 
-def read(variant: Variant) -> bytes | None:
-    """What was written for this variant by these sources and libraries, if it is undamaged."""
-    path = _path(variant)
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return None
-    with suppress(OSError):
-        os.utime(path)
-    code = content[_CHECKSUM_BYTES:]
-    return code if content[:_CHECKSUM_BYTES] == _checksum(path, code) else None
-
-
-def write(variant: Variant, code: bytes) -> None:
-    """Keep the code if that is possible, and clear out what has long gone unused."""
-    path = _path(variant)
-    if writable():
-        with suppress(OSError):
-            # The checksum exposes a write that was cut short or crossed with another.
-            path.write_bytes(_checksum(path, code) + code)
-            for other in folder().glob("*.kernel"):
-                if time.time() - other.stat().st_mtime > _UNUSED_SECONDS:
-                    other.unlink()
-
-
-def _checksum(path: Path, code: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + code).digest()
-
-
-def _path(variant: Variant) -> Path:
+def place(variant: Variant) -> Path:
+    """The folder for this variant as these sources and libraries compile it."""
     key = json.dumps([variant, _surroundings(), _sources(variant.module)])
     return folder() / f"{variant.name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.kernel"
+
+
+def holds(variant: Variant) -> bool:
+    """Whether the variant's machine code is there, undamaged, in a folder that can be used."""
+    kept = place(variant)
+    try:
+        os.utime(kept)
+        return (kept / _SEAL).read_bytes() == _checksum(kept)
+    except OSError:
+        return False
+
+
+def start_afresh(variant: Variant) -> bool:
+    """Empty the variant's folder, and clear out long unused ones. False if nothing can be kept."""
+    shutil.rmtree(place(variant), ignore_errors=True)
+    with suppress(OSError):
+        for other in folder().glob("*.kernel"):
+            if time.time() - other.stat().st_mtime > _UNUSED_SECONDS:
+                shutil.rmtree(other)
+    return writable()
+
+
+def seal(variant: Variant) -> None:
+    """Vouch for what Numba has just written."""
+    kept = place(variant)
+    (kept / _SEAL).write_bytes(_checksum(kept))
+
+
+def _checksum(kept: Path) -> bytes:
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(kept.glob("*/*"))))).digest()
 
 
 @cache
@@ -82,12 +85,12 @@ def _surroundings() -> list[object]:
     else:
         files = [file for name in ("numba", "llvmlite", "numpy") if (file := _file_of(name))]
     stamps = [(file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-    return [sys.version, platform.machine(), settings, stamps]
+    return [sys.version, platform.node(), str(_PACKAGE), settings, stamps]
 
 
 @cache
 def _sources(module: str) -> str:
-    """A digest of a module and of all it imports from this package. A bundle has no sources."""
+    """A digest of a module and of all it imports from this package."""
     digest = hashlib.sha256()
     files = [file] if (file := _file_of(module)) else []
     for file in files:

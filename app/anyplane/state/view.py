@@ -88,9 +88,13 @@ def initial_view(layer: Layer, neurological: bool = False) -> ViewState:
 
 
 def starting_limits(layer: Layer) -> tuple[float, float]:
-    """The file's own window, or else a robust one."""
-    stated = layer.volume.details.window
-    return stated if stated and stated[1] > stated[0] else (layer.levels.low, layer.levels.high)
+    """The file's own window; a robust one if there is none, or if it would show next to nothing."""
+    levels = layer.levels
+    low, high = layer.volume.details.window or (0, 0)
+    occupied = min(high, levels.greatest) - max(low, levels.least)
+    return (
+        (low, high) if high > low and occupied > 0.02 * (high - low) else (levels.low, levels.high)
+    )
 
 
 def screen_axes(volume: Volume, view: ViewState) -> Axes:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox
 
 from anyplane.ui.controls.choices import Dropdown, Segments
@@ -22,8 +23,11 @@ def with_field(value: T, path: str, new: object) -> T:
     return replace(value, **{name: inner})  # type: ignore[type-var]
 
 
-class Bindings(Generic[T]):
+class Bindings(QObject, Generic[T]):
+    """Lives as long as its store, so a panel need not keep hold of it."""
+
     def __init__(self, store: Store[T]) -> None:
+        super().__init__(store)
         self._store = store
         self._updates: list[Callable[[T], object]] = []
         store.changed.connect(self.refresh)

@@ -57,9 +57,9 @@ def picture_commands(
 
 def window_subject(shell: Shell) -> Subject:
     """The window as it is now, less the messages that may hold a file's name."""
-    shell.notices.dismiss("error")
     shell.status.message.clear()
-    image = shell.window.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    with shell.notices.without_names():
+        image = shell.window.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(1)
     size = image.width(), image.height()
     return Subject("Whole window", size, lambda size, marks: image, resizable=False)

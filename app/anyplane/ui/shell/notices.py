@@ -1,6 +1,7 @@
 """Messages above the views, which block nothing and stay until they are dismissed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Literal
 
@@ -24,7 +25,9 @@ class Notice(QFrame):
         self.row.setContentsMargins(12, 3, 6, 3)
         sign = QLabel()
         sign.setPixmap(icon("info" if kind == "offer" else "warning").pixmap(16))
-        label = plain_label(text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…", wrap=True)
+        self.label = label = plain_label(
+            text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…", wrap=True
+        )
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.row.addWidget(sign)
         self.row.addWidget(label, 1)
@@ -65,6 +68,19 @@ class Notices(QWidget):
         self._active = workspace
         for notice in self.shown.values():
             notice.setVisible(notice.workspace in ("", workspace))
+
+    @contextmanager
+    def without_names(self) -> Iterator[None]:
+        """For a screenshot: blank out each notice but the doubts about the data on show."""
+        labels = [notice.label for key, notice in self.shown.items() if not key.endswith("doubts")]
+        texts = [label.text() for label in labels]
+        for label in labels:
+            label.setText("A message is left out of this picture.")
+        try:
+            yield
+        finally:
+            for label, text in zip(labels, texts, strict=True):
+                label.setText(text)
 
     def _act(self, key: str, run: Callable[[], object]) -> None:
         self.dismiss(key)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QObject, Signal
 
 from anyplane.state.frames import Frame, FrameRenderer, Request
+from anyplane.state.memo import Memo
+from anyplane.state.scene import Layer
 from anyplane.ui.shell.worker import LatestWorker
 from anyplane.ui.views.pane import Pane
 from anyplane.ui.volume.store import VolumeStore
@@ -21,7 +23,9 @@ class LiveRenderer(QObject):
         super().__init__(store)
         self._store, self._panes, self._report = store, panes, report
         self._last: Request | None = None
-        self.worker = LatestWorker(self, FrameRenderer().answer, self._show, self._fail)
+        self._drawn: Layer | None = None
+        self._renderer = Memo[FrameRenderer]()
+        self.worker = LatestWorker(self, self._answer, self._show, self._fail)
         store.changed.connect(self.request)
         for pane in panes:
             pane.viewport_changed.connect(self.request)
@@ -29,6 +33,9 @@ class LiveRenderer(QObject):
     def request(self) -> None:
         store = self._store
         viewports = {pane.name: pane.viewport() for pane in self._panes if pane.isVisible()}
+        if self._drawn is not store.scene.base and "slice" in viewports:
+            # The other panes cut across a mapped file's slices, and must not hold up the first.
+            viewports = {"slice": viewports["slice"]}
         request = Request(store.scene, store.shown, viewports, store.dragging)
         if viewports and request != self._last:
             self._last = request
@@ -39,10 +46,17 @@ class LiveRenderer(QObject):
         self._last = None
         self.request()
 
+    def _answer(self, request: Request) -> Frame:
+        # What a renderer remembers would keep a closed volume in memory.
+        return self._renderer.get(request.scene, FrameRenderer).answer(request)
+
     def _show(self, frame: Frame) -> None:
         for pane in self._panes:
             pane.show_frame(frame)
         self.shown.emit(frame)
+        if self._drawn is not frame.scene.base:
+            self._drawn = frame.scene.base
+            self.request()
 
     def _fail(self, error: Exception) -> None:
         self._last = None
