@@ -137,3 +137,16 @@ def test_a_screenshot_of_the_simulator_says_so_even_without_captions(user, infra
         pixels = np.asarray(shot).astype(int)
     assert (pixels[-26:, :120, 0] - pixels[-26:, :120, 2] > 100).sum() > 100
     np.testing.assert_array_equal(pixels[24:502:4, 658:1296:4], shown)
+
+
+def test_a_session_file_brings_back_the_picture(launch, user, recorded, film, tmp_path):
+    np.save(tmp_path / "shutter.npy", DETECTOR.calibration_frames(19))
+    user.command("table.shutter")
+    user.name_file(tmp_path / "shutter.npy")
+    user.type(recorded.playback.number, 17)
+    before = seen(user, recorded, 1)
+    user.command("session.save")
+    user.name_file(tmp_path / "work")
+    other = launch()
+    other.drop(*tmp_path.glob("work*"))
+    np.testing.assert_array_equal(seen(other, other.window.active, 1), before)

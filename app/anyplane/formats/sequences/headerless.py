@@ -40,7 +40,7 @@ def read(path: Path, layout: RawLayout) -> Recording:
 def read_as_named(path: Path) -> Recording:
     """For a name that states size and type, such as flat_w69_h64_u16le.raw."""
     shape, (dtype, order) = _shape_in(path.name.lower()), _type_in(path.name.lower())
-    if not (shape and min(shape) and dtype):
+    if not shape or 0 in shape or dtype is None:
         raise NeedsLayout(path)
     layout = RawLayout(shape, dtype, order or "little")
     frames = read(path, layout)

@@ -114,7 +114,7 @@ def _copy_numbers(
                 continue  # a title with numbers in it
             raise InputError(
                 f"{path}: line {line}, column {column + 1} is {cells[column][:30]!r}, "
-                "which is not a number. Correct it, or leave it empty for a bad pixel."
+                "which is not a number as the others are written. Correct it, or leave it empty."
             )
         if len(pixels) < columns.width or any(cells[end:]):
             raise _ragged(path, line, numbers, columns.width)

@@ -44,6 +44,7 @@ def _paint_curves(painter: QPainter, board: Board, line: QRectF) -> None:
     plot = Plot("U_R", 0)
     plot.widget.resize(round(line.width()), _PLOT_HEIGHT)
     plot.show_curves(curves, board.count, None)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     painter.drawPixmap(line.bottomLeft(), plot.widget.grab())
     plot.widget.deleteLater()
     legend = QRectF(line)

@@ -1,21 +1,15 @@
 """One measure against the frame number, drawn by pyqtgraph."""
 
 import math
-import os
 from collections.abc import Mapping
-from importlib import import_module
-from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from anyplane.imaging.arrays import Floats
 from anyplane.ui.theme import ACCENT, BACKDROP, EDGE, MUTED, TEXT, WARNING, font
-
-# Another binding may be installed too, and two in one process crash.
-os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
-pg: Any = import_module("pyqtgraph")
 
 CURVE_COLORS = {
     "raw": MUTED,

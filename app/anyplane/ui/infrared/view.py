@@ -18,12 +18,13 @@ from PySide6.QtWidgets import QWidget
 from anyplane.state.infrared import Display, InfraredState
 from anyplane.state.infrared_board import Board
 from anyplane.ui.drawing import SHADE, Align, draw_text, pen
-from anyplane.ui.infrared.cells import MOST_ZOOM, Cell, centred
+from anyplane.ui.infrared.cells import MOST_ZOOM, TITLE_HEIGHT, Cell, centred
 from anyplane.ui.infrared.pictures import cells_of, paint_board
 from anyplane.ui.shell.store import Store
 from anyplane.ui.theme import ACCENT, BACKDROP, MUTED
 from anyplane.ui.views.pane import notches
 
+_MOST_READ_OUT = 4  # more do not fit in the status bar
 _ARROWS = {
     Qt.Key.Key_Left: QPointF(-40, 0),
     Qt.Key.Key_Right: QPointF(40, 0),
@@ -169,17 +170,23 @@ class BoardView(QWidget):
 
     def _read_out(self) -> None:
         if self.board and (pixel := self._pixel()):
-            values = (f"{p.title.lower()} {p.reading(*pixel)}" for p in self.board.panels)
+            panels = self.board.panels
+            listed = panels if len(panels) <= _MOST_READ_OUT else panels[:1]
+            values = (f"{panel.title.lower()} {panel.reading(*pixel)}" for panel in listed)
             self.pointed.emit(" · ".join([f"x {pixel[1]}, y {pixel[0]}", *values]))
         elif self._pointer is not None:
             self.pointed.emit("")
 
     def _paint_pointer(self, painter: QPainter) -> None:
-        """The pixel under the pointer is marked in every picture."""
-        if not (pixel := self._pixel()):
+        """The pixel under the pointer is marked in every picture, with its value above."""
+        if not (self.board and (pixel := self._pixel())):
             return
-        painter.setPen(pen(ACCENT))
-        for cell in self.cells():
+        for panel, cell in zip(self.board.panels, self.cells(), strict=True):
+            above = QRectF(cell.shown.left(), cell.shown.top(), cell.shown.width(), -TITLE_HEIGHT)
+            align = Align.AlignRight | Align.AlignVCenter
+            painter.setClipping(False)
+            draw_text(painter, [panel.reading(*pixel)], above.normalized(), align, 11, ACCENT, None)
+            painter.setPen(pen(ACCENT))
             side = cell.frame.width() / cell.shape[1]
             middle = cell.frame.topLeft() + QPointF(pixel[1] + 0.5, pixel[0] + 0.5) * side
             reach = max(side / 2, 3) + 1
