@@ -21,8 +21,8 @@ _KALMAN_STEP = Compiled(
 
 _GAIN_SPREAD = 0.02
 _STANDING_SHARE = 0.08
-_KEY_TRAVEL = 0.2  # of the frame's shorter side
-_KEY_USES = 24
+_KEY_TRAVEL = 0.3  # of the frame's shorter side
+_KEY_USES = 32
 _KEY_MISSES = 8
 
 
@@ -35,7 +35,7 @@ class MotionFilter:
         self._state = np.zeros((6, *shape), np.float32)
         # The gain turns about this level, which keeps it apart from the offset.
         self._pivot = np.float32(0)
-        self._started = False
+        self._started = self._updated = False
         self._velocity = np.eye(3)
 
     def correct(self, frame: Image) -> Image:
@@ -53,6 +53,12 @@ class MotionFilter:
 
     def anchor(self, replacer: Replacer) -> None:
         """Hold the mean gain at 1 and the mean offset at 0, which motion says nothing about."""
+        if self._updated:
+            # Broad gain is hardly observable and soaks up errors of offset: hand it back.
+            broad = box(box(self._state[1], 3), 3) / 2
+            self._state[1] -= broad
+            self._state[0] += broad * (box(self._key, 3) - self._pivot)
+            self._updated = False
         for plane in self._state[:2]:
             plane -= plane.mean()
             plane.put(replacer.pixels, 0)
@@ -109,6 +115,7 @@ class MotionFilter:
             self._state[2], self._state[4] = usual / 2, _GAIN_SPREAD**2
             self._tilt = Tilt(now.shape, float(usual) / 4)
         self._tilt.remove(self._state[0], warp, float(flicker))
+        self._updated = True
         level -= self._pivot
         _KALMAN_STEP.over_rows(
             now.shape, self._state, residual, direction, broad, moved, unmoved, level, usual, calm
