@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 from string import Template
 
-from PySide6.QtGui import QColor, QFont, QIcon, QPalette
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
 ACCENT = "#4cb4f5"
@@ -31,7 +31,14 @@ RESOURCES = next(
 
 @cache
 def icon(name: str) -> QIcon:
-    return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+    made = QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+    # Qt's own way of greying an icon out barely shows on a dark ground.
+    greyed = made.pixmap(40)
+    with QPainter(greyed) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+        painter.fillRect(greyed.rect(), QColor(FAINT))
+    made.addPixmap(greyed, QIcon.Mode.Disabled)
+    return made
 
 
 def font(pixels: int, bold: bool = False) -> QFont:

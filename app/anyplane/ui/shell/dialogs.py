@@ -19,13 +19,17 @@ class Dialog(QDialog):
         if accept:
             self.buttons.addButton(self.accept_button, role.AcceptRole)
             self.accept_button.setDefault(True)
-        self.buttons.addButton("Cancel" if accept else "Close", role.RejectRole).setAutoDefault(
-            False
-        )
+        self.buttons.addButton("Cancel" if accept else "Close", role.RejectRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         whole = QVBoxLayout(self)
         whole.setContentsMargins(16, 16, 16, 14)
         whole.setSpacing(14)
         whole.addLayout(self.column, 1)
-        whole.addWidget(self.buttons)
+        self._whole = whole
+
+    def setVisible(self, visible: bool) -> None:
+        # Added last, the buttons come last for the Tab key, and the focus starts on the content.
+        if self.buttons.parent() is None:
+            self._whole.addWidget(self.buttons)
+        super().setVisible(visible)
