@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QValidator, QWheelEvent
+from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QSlider, QStyle, QWidget
 
 from anyplane.ui.controls.basics import caption, flush, icon_button
@@ -109,6 +109,8 @@ class Slider(QSlider):
             self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not event.buttons() & Qt.MouseButton.LeftButton:
+            self.setSliderDown(False)  # the release went to a dialog or another program
         if not self.isSliderDown():
             return
         at = round(event.position().x() - self._grip)
@@ -125,6 +127,9 @@ class Slider(QSlider):
             super().wheelEvent(event)
         else:
             event.ignore()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.setSliderDown(False)
 
     @property
     def _span(self) -> int:

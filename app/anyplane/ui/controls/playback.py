@@ -38,6 +38,7 @@ class PlaybackBar(QWidget):
         self.scrub = Slider("Frame")
         self.scrub.valueChanged.connect(self._ask)
         self.scrub.sliderPressed.connect(self.pause)
+        self.scrub.sliderReleased.connect(lambda: self.scrub.show_value(self.wanted))
         self.number = NumberField("Frame number", 1, 1, 0)
         self.number.edited.connect(lambda number: self._ask(round(number) - 1))
         self.total = plain_label(style="hint")

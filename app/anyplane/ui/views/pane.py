@@ -1,7 +1,15 @@
 """What all the panes of the volume workspace have in common."""
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QPainter, QResizeEvent, QShowEvent, QWheelEvent
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QHideEvent,
+    QPainter,
+    QResizeEvent,
+    QShowEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from anyplane.state.frames import Frame, PaneName, Viewport
@@ -26,6 +34,7 @@ class Pane(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
         self.setMinimumSize(90, 90)
+        store.opened.connect(self.let_go)
 
     @property
     def device_size(self) -> Size:
@@ -52,6 +61,19 @@ class Pane(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.viewport_changed.emit()
+
+    def let_go(self) -> None:
+        """End the drag, if there is one, without waiting for a release that may never come."""
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.let_go()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.WindowDeactivate, QEvent.Type.WindowBlocked):
+            self.let_go()
+        elif event.type() == QEvent.Type.DevicePixelRatioChange:
+            self.viewport_changed.emit()
+        return super().event(event)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.viewport_changed.emit()

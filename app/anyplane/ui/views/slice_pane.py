@@ -141,12 +141,16 @@ class SlicePane(Pane):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._drag and event.button() == self._button:
-            drag, self._drag = self._drag, None
             try:
                 if pointer := self._pointer(event):
-                    (drag.drop if self._moved else drag.click)(pointer)
+                    (self._drag.drop if self._moved else self._drag.click)(pointer)
             finally:
-                self.store.end_gesture()
+                self.let_go()
+
+    def let_go(self) -> None:
+        if self._drag:
+            self._drag = None
+            self.store.end_gesture()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() != Button.LeftButton or not self.toolbox.at_rest:
@@ -174,8 +178,6 @@ class SlicePane(Pane):
             if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
                 self.zoom(1 + event.value(), event.position())
             return True
-        if event.type() == QEvent.Type.DevicePixelRatioChange:
-            self.viewport_changed.emit()
         return super().event(event)
 
     def _begin(self, start: Pointer, event: QMouseEvent) -> Drag | None:

@@ -151,9 +151,13 @@ class SpacePane(Pane):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._drag and event.button() == self._button:
+            self.let_go()
+            self.mouseMoveEvent(event)
+
+    def let_go(self) -> None:
+        if self._drag:
             self._drag = None
             self.store.end_gesture()
-            self.mouseMoveEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.maximise_toggled.emit()
