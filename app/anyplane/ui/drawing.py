@@ -10,6 +10,7 @@ from anyplane.ui.theme import TEXT, font
 
 Align = Qt.AlignmentFlag
 SHADE = QColor(0, 0, 0, 150)
+BACKING = QColor(0, 0, 0, 200)
 
 
 def polygon(points: Floats) -> QPolygonF:
@@ -51,7 +52,7 @@ def draw_text(
     align: Align,
     size: int = 12,
     color: str = TEXT,
-    backing: QColor | None = SHADE,
+    backing: QColor | None = BACKING,
     bold: bool = False,
 ) -> None:
     """Plain text, aligned in `area`, on a patch of `backing` that is unseen on bare paper."""

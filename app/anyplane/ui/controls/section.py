@@ -1,6 +1,6 @@
 """A side panel and its folding sections."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QScrollArea, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from anyplane.ui.controls.basics import flush
@@ -63,7 +63,5 @@ class SidePanel(QScrollArea):
 
     def reveal(self, section: Section) -> None:
         section.unfold()
-        self._column.activate()
-        if content := self.widget():
-            content.resize(content.width(), max(content.height(), content.sizeHint().height()))
-        self.ensureWidgetVisible(section, 0, 0)
+        # The section has its new size only once the layouts have run.
+        QTimer.singleShot(20, section, lambda: self.ensureWidgetVisible(section, 0, 0))

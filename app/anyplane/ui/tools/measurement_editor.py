@@ -67,7 +67,9 @@ class MeasurementEditor(Tool):
         for one in canvas.picture.measured:
             if one.number == self._number:
                 draw_line(painter, screen_outline(canvas, one), INK, 2.0)
-                draw_dots(painter, canvas.to_screen(one.points), "white", 3.6)
+                draw_dots(
+                    painter, canvas.to_screen(one.points), "white", min(3.6, canvas.height / 90)
+                )
 
     def _under(self, pointer: Pointer) -> tuple[Measurement, int | None] | None:
         """The measurement at the pointer, and the corner if it is at one."""

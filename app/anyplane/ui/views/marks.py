@@ -14,7 +14,7 @@ from anyplane.state.framing import Size
 from anyplane.state.picture import WHITE, Picture, render
 from anyplane.state.scene import Scene
 from anyplane.state.view import ViewState
-from anyplane.ui.drawing import SHADE, Align, draw_text, pen, polygon
+from anyplane.ui.drawing import BACKING, Align, draw_text, pen, polygon
 from anyplane.ui.export.subject import Marks
 from anyplane.ui.images import argb_image
 from anyplane.ui.theme import TEXT
@@ -32,7 +32,7 @@ class _Ink:
     backing: QColor
 
 
-_ON_BLACK = _Ink(TEXT, "#b9bfc8", SHADE)
+_ON_BLACK = _Ink(TEXT, "#b9bfc8", BACKING)
 _ON_WHITE = _Ink("#000000", "#33373d", QColor(255, 255, 255, 210))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from anyplane.imaging.arrays import Floats
 from anyplane.state.measurement import Measurement
@@ -36,7 +36,7 @@ def draw_measurements(painter: QPainter, canvas: Canvas, labelled: bool = True) 
         x, y = outline[1 if measurement.kind == "angle" else outline[:, 0].argmax()]
         box = _free_place(text_box(lines, QRectF(x + 10, y + 2, 0, 0), _CORNER, 12), canvas, taken)
         taken.append(box)
-        draw_text(painter, lines, box, _CORNER, 12, INK, QColor(0, 0, 0, 185))
+        draw_text(painter, lines, box, _CORNER, 12, INK)
 
 
 def _free_place(box: QRectF, canvas: Canvas, taken: list[QRectF]) -> QRectF:
