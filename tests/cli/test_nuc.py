@@ -170,3 +170,9 @@ def test_the_stripes_of_the_jade_sequence_go(nuc, real_data):
     frames = np.fromfile(path, "<u2").reshape(100, 64, 69)[-1], np.load("out.npy")[-1]
     before, after = (np.diff(frame.mean(axis=1), 2).std() for frame in frames)
     assert after < 0.1 * before
+
+
+def test_headerless_video_is_16_bit_unless_told(nuc):
+    np.full((2, 12, 16), 6000, "<u2").tofile("scene.bin")
+    nuc("correct", "scene.bin", "--raw-shape", "16,12", "--method", "table", "-o", "out.npy")
+    np.testing.assert_array_equal(np.load("out.npy"), np.full((2, 12, 16), 6000))

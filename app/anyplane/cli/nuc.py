@@ -3,7 +3,7 @@
 import argparse
 
 from anyplane.cli import nuc_calibrate, nuc_correct, nuc_simulate
-from anyplane.cli.console import show_notices
+from anyplane.cli.compiling import compiling_first
 
 _STEPS = {
     "simulate": (nuc_simulate, "make a recording and a calibration set with a simulated camera"),
@@ -19,6 +19,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if getattr(arguments, "raw_shape", None) and not arguments.raw_type:
-        show_notices(["Without --raw-type the pixels are read as uint8; most cameras give uint16."])
-    _STEPS[arguments.step][0].run(arguments)
+    with compiling_first():
+        _STEPS[arguments.step][0].run(arguments)

@@ -10,7 +10,6 @@ from typing import get_args
 from anyplane.cli.console import progress_bar, show_notices
 from anyplane.cli.nuc_options import (
     add_flat_arguments,
-    check_targets,
     flats_from,
     footage_at,
     recording_from,
@@ -18,12 +17,13 @@ from anyplane.cli.nuc_options import (
 from anyplane.cli.parser import number
 from anyplane.cli.source_options import add_raw_arguments
 from anyplane.errors import InputError
-from anyplane.formats.picture_writer import picture_format
+from anyplane.formats.destinations import check_new_files
+from anyplane.formats.picture_writer import picture_format, write_picture
+from anyplane.formats.sequences.writer import check_sequence_name
 from anyplane.imaging.arrays import Floats
 from anyplane.nuc.corrector import Corrector
 from anyplane.nuc.frames import size_text
 from anyplane.nuc.settings import METHODS, Settings
-from anyplane.state import infrared_exports as exports
 from anyplane.state.infrared import (
     Arrangement,
     Display,
@@ -32,10 +32,11 @@ from anyplane.state.infrared import (
     Palette,
     TableOrigin,
     Tuning,
+    exports,
 )
-from anyplane.state.infrared_board import Board, make_board
-from anyplane.state.infrared_material import Material, open_footage, open_material
-from anyplane.state.infrared_player import Player
+from anyplane.state.infrared.board import Board, make_board
+from anyplane.state.infrared.material import Material, open_footage, open_material
+from anyplane.state.infrared.player import Player
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,7 +87,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.temperature is not None and not (material.table and material.table.intervals):
         show_notices(["The temperature is not used: there is no table with intervals."])
     names = ("output", "metrics", "save_table", "animation", "screenshot")
-    check_targets((getattr(arguments, name) for name in names), material.inputs)
+    check_new_files((getattr(arguments, name) for name in names), material.inputs)
+    if arguments.output:
+        check_sequence_name(arguments.output)
     if arguments.screenshot:
         picture_format(arguments.screenshot)
 
@@ -148,7 +151,6 @@ def _animate(target: Path, player: Player, state: InfraredState) -> None:
 
 
 def _photograph(target: Path, material: Material, state: InfraredState, board: Board) -> None:
-    from anyplane.formats.picture_writer import write_picture
     from anyplane.ui.application import application
     from anyplane.ui.images import rgb_array
     from anyplane.ui.infrared.pictures import board_picture, natural_size

@@ -1,12 +1,10 @@
 """What the `anyplane nuc` steps share."""
 
 import argparse
-from collections.abc import Iterable
 from pathlib import Path
 
 from anyplane.cli.source_options import layout_from
-from anyplane.errors import InputError, OutputError
-from anyplane.formats.atomic import refuse_inputs
+from anyplane.formats.limits import reading
 from anyplane.formats.sequences.folder import entries_of
 from anyplane.formats.sequences.kinds import kind_of
 from anyplane.formats.sequences.opening import split_variable
@@ -41,22 +39,12 @@ def recording_from(arguments: argparse.Namespace) -> Footage:
 
 def footage_at(path: Path, arguments: argparse.Namespace, raw: bool = True) -> Footage:
     path, variable = split_variable(path)
-    layout = layout_from(arguments) if raw else None
+    layout = layout_from(arguments, video=True) if raw else None
     return Footage(str(path), layout.to_json() if layout else None, variable)
-
-
-def check_targets(targets: Iterable[Path | None], inputs: Iterable[Path]) -> None:
-    """Refuse now what would otherwise fail after the long work."""
-    given, sources = [target for target in targets if target], tuple(inputs)
-    for number, target in enumerate(given):
-        refuse_inputs(target, sources)
-        if not target.absolute().parent.is_dir():
-            raise OutputError(f"{target}: its folder does not exist. Choose another place.")
-        if target.resolve() in (earlier.resolve() for earlier in given[:number]):
-            raise InputError(f"{target}: it is named for two outputs. Give each its own name.")
 
 
 def _is_headerless(path: Path) -> bool:
     path = split_variable(path)[0]
-    files = entries_of(path) if path.is_dir() else [path]
-    return any(kind_of(file) == "raw" for file in files[:4] if file.is_file())
+    with reading(path):
+        files = entries_of(path) if path.is_dir() else [path]
+        return any(kind_of(file) == "raw" for file in files[:4] if file.is_file())

@@ -1,15 +1,16 @@
 """`anyplane nuc simulate`: recordings and calibration sets from a simulated camera."""
 
 import argparse
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
 
 from anyplane.cli.console import progress_bar, show_notices
-from anyplane.cli.nuc_options import check_targets
 from anyplane.cli.parser import not_negative, number
 from anyplane.errors import InputError
 from anyplane.formats.atomic import unwritable
+from anyplane.formats.destinations import check_new_files
 from anyplane.formats.picture_writer import picture_format, write_picture
 from anyplane.formats.sequences.recording import SIMULATED, Pixels
 from anyplane.formats.sequences.writer import check_sequence_name, write_sequence
@@ -17,8 +18,8 @@ from anyplane.nuc.frames import size_text
 from anyplane.nuc.simulator import CALIBRATION_TEMPERATURES, SCENES, Detector
 from anyplane.progress import tracked
 from anyplane.state.infrared import Simulated
-from anyplane.state.infrared_comparison import Comparison, compare
-from anyplane.state.infrared_material import simulate
+from anyplane.state.infrared.comparison import Comparison, compare
+from anyplane.state.infrared.material import simulate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("Say what to make, with -o, --truth, --calibration or --comparison.")
     camera = _camera(arguments)
     frames, inputs = simulate(camera), [Path(camera.picture)] if camera.picture else []
-    check_targets(files, inputs)
+    check_new_files(files, inputs)
     for target in filter(None, files[:2]):
         check_sequence_name(target)
     if arguments.comparison:
@@ -101,7 +102,7 @@ def _size(text: str) -> tuple[int, int]:
 
 def _camera(arguments: argparse.Namespace) -> Simulated:
     named = arguments.scene in SCENES
-    if not named and not Path(arguments.scene).exists():
+    if not named and not os.path.lexists(arguments.scene):
         raise InputError(
             f"{arguments.scene}: there is no such scene or file. "
             f"Use {', '.join(SCENES)} or a picture."

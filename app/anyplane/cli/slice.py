@@ -1,8 +1,10 @@
 """`anyplane slice`: slices as pictures or as values, without the window."""
 
 import argparse
+from contextlib import nullcontext
 from pathlib import Path
 
+from anyplane.cli.compiling import compiling_first
 from anyplane.cli.parser import positive
 from anyplane.cli.slice_products import PICTURE_SIDE, checked_product
 from anyplane.cli.slice_subject import open_subject
@@ -62,7 +64,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     product = checked_product(arguments)
     subject = open_subject(arguments, filtered=product.is_picture)
-    product.write(arguments, subject)
+    with compiling_first() if arguments.series_kind else nullcontext():
+        product.write(arguments, subject)
 
 
 def _count(text: str) -> int:

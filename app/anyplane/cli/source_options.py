@@ -31,7 +31,7 @@ def add_raw_arguments(parser: argparse.ArgumentParser, video: bool = False) -> N
         "--raw-type",
         choices=RAW_TYPES,
         metavar="TYPE",
-        help=f"{', '.join(RAW_TYPES)} (default: uint8)",
+        help=f"{', '.join(RAW_TYPES)} (default: {_usual_type(video)})",
     )
     group.add_argument("--raw-byte-order", choices=("little", "big"), help="(default: little)")
     group.add_argument("--raw-offset", type=int, metavar="BYTES", help="bytes to skip at the start")
@@ -41,7 +41,7 @@ def add_raw_arguments(parser: argparse.ArgumentParser, video: bool = False) -> N
         )
 
 
-def layout_from(arguments: argparse.Namespace) -> RawLayout | None:
+def layout_from(arguments: argparse.Namespace, video: bool = False) -> RawLayout | None:
     """The layout that the raw options give; None if there are none."""
     options = {
         "dtype": arguments.raw_type,
@@ -51,7 +51,7 @@ def layout_from(arguments: argparse.Namespace) -> RawLayout | None:
     }
     given = {name: value for name, value in options.items() if value is not None}
     if arguments.raw_shape is not None:
-        return RawLayout(arguments.raw_shape, **given)
+        return RawLayout(arguments.raw_shape, **{"dtype": _usual_type(video), **given})
     if given:
         raise InputError("The other --raw options need --raw-shape as well.")
     return None
@@ -65,6 +65,10 @@ def open_source(arguments: argparse.Namespace, path: Path, notices: bool = True)
     if notices:
         show_notices(volume.warnings)
     return volume
+
+
+def _usual_type(video: bool) -> str:
+    return "uint16" if video else "uint8"
 
 
 def _sizes(text: str) -> tuple[int, ...]:

@@ -9,8 +9,8 @@ from typing import get_args
 from anyplane.cli.console import progress_bar, show_notices
 from anyplane.cli.parser import number
 from anyplane.cli.source_options import add_source_arguments, open_source
-from anyplane.errors import InputError, OutputError
-from anyplane.formats.atomic import refuse_inputs
+from anyplane.errors import InputError
+from anyplane.formats.destinations import check_new_files
 from anyplane.formats.picture_writer import picture_format, write_picture
 from anyplane.state import captions
 from anyplane.state.scene import Layer, Scene
@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.figure:
         picture_format(arguments.figure)
     scene = Scene(Layer(open_source(arguments, arguments.path)))
-    _check_targets([arguments.output, arguments.csv, arguments.figure], scene)
+    check_new_files([arguments.output, arguments.csv, arguments.figure], scene.inputs)
     view = ViewState(frame=max(arguments.frame, 0), thresholds=settings)
     if not 0 <= arguments.frame < scene.volume.frames:
         raise InputError(
@@ -102,16 +102,6 @@ def _settings(arguments: argparse.Namespace) -> ThresholdView:
         windows=windows,
         display="greys",
     )
-
-
-def _check_targets(targets: list[Path | None], scene: Scene) -> None:
-    """Before anything is written, so that a slip leaves no half of the results behind."""
-    seen: set[Path] = set()
-    for target in filter(None, targets):
-        refuse_inputs(target, scene.inputs)
-        if target.resolve() in seen:
-            raise OutputError(f"{target}: two results cannot share a file. Choose another name.")
-        seen.add(target.resolve())
 
 
 def _write_figure(target: Path, scene: Scene, view: ViewState) -> None:

@@ -1,13 +1,13 @@
 """`anyplane [PATH ...]`: the window."""
 
 import argparse
-import os
 from functools import partial
 from pathlib import Path
 
 from anyplane.cli.source_options import add_source_arguments, layout_from
 from anyplane.cli.view_options import add_view_arguments, apply_view_options
 from anyplane.errors import InputError
+from anyplane.formats.limits import reading
 from anyplane.state.source import Source
 
 
@@ -41,8 +41,12 @@ def run(arguments: argparse.Namespace) -> int:
 def _sources(arguments: argparse.Namespace) -> tuple[Source | None, Source | None]:
     paths: list[Path] = arguments.paths
     for path in paths:
-        if not os.path.lexists(path):
-            raise InputError(f"{path}: there is no such file or folder. Check the name.")
+        with reading(path):
+            try:
+                path.lstat()
+            except FileNotFoundError:
+                message = f"{path}: there is no such file or folder. Check the name."
+                raise InputError(message) from None
     if not paths:
         return None, None
     layout = layout_from(arguments)

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -27,6 +28,36 @@ def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+@contextmanager
+def atomic_folder(target: Path) -> Iterator[Path]:
+    """A scratch folder that becomes `target` when the block succeeds."""
+    whole = Path(os.path.realpath(target))
+    scratch = whole.parent / f".{secrets.token_hex(4)}-{whole.name[-50:]}"
+    try:
+        refuse_filled(target)
+        scratch.mkdir()
+        try:
+            yield scratch
+            if whole.exists():
+                whole.rmdir()
+            scratch.rename(whole)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    except OutputError:
+        raise
+    except OSError as error:
+        raise unwritable(target, error) from error
+
+
+def refuse_filled(folder: Path) -> None:
+    try:
+        taken = folder.exists() and (not folder.is_dir() or any(folder.iterdir()))
+    except OSError as error:
+        raise unwritable(folder, error) from error
+    if taken:
+        raise OutputError(f"{folder}: this exists already. Choose a new or empty folder.")
 
 
 def refuse_inputs(target: Path, inputs: Iterable[Path]) -> None:

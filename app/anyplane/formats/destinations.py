@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from anyplane.errors import OutputError
-from anyplane.formats.atomic import refuse_inputs, unwritable
+from anyplane.formats.atomic import refuse_filled, refuse_inputs, unwritable
 
 
 def check_ending(target: Path, endings: Sequence[str], what: str) -> None:
@@ -22,14 +22,19 @@ def check_new_file(target: Path, inputs: Iterable[Path] = ()) -> None:
     _check_place(target)
 
 
+def check_new_files(targets: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
+    """All the results of a command, so that a slip leaves no half of them behind."""
+    sources, seen = tuple(inputs), set()
+    for target in filter(None, targets):
+        check_new_file(target, sources)
+        if (place := os.path.realpath(target)) in seen:
+            raise OutputError(f"{target}: it is named for two outputs, which cannot share a file.")
+        seen.add(place)
+
+
 def check_new_folder(target: Path) -> None:
     _check_place(target)
-    try:
-        taken = target.exists() and (not target.is_dir() or any(target.iterdir()))
-    except OSError as error:
-        raise unwritable(target, error) from error
-    if taken:
-        raise OutputError(f"{target}: this exists already. Choose a new or empty folder.")
+    refuse_filled(target)
 
 
 def _check_place(target: Path) -> None:
@@ -40,6 +45,8 @@ def _check_place(target: Path) -> None:
         os.lstat(target)
     except FileNotFoundError as error:
         if not target.absolute().parent.is_dir():
-            raise OutputError(f"{target}: its folder does not exist. Make it first.") from error
+            raise OutputError(
+                f"{target}: could not be written, as its folder does not exist. Make it first."
+            ) from error
     except OSError as error:
         raise unwritable(target, error) from error

@@ -3,7 +3,9 @@
 import io
 import math
 from pathlib import Path
+from typing import IO, Any
 
+import numpy as np
 from numpy.lib import format as npy_format
 
 from anyplane.errors import InputError
@@ -18,10 +20,7 @@ _ROLES = {2: "yx", 3: "xyz", 4: "xyzt"}
 
 def read(path: Path, progress: Progress) -> Volume:
     head = io.BytesIO(head_of(path, 2**14))
-    if npy_format.read_magic(head) == (1, 0):
-        shape, fortran, dtype = npy_format.read_array_header_1_0(head)
-    else:
-        shape, fortran, dtype = npy_format.read_array_header_2_0(head)
+    shape, fortran, dtype = read_header(head)
     if dtype.kind not in "buifc" or len(shape) not in _ROLES:
         raise InputError(
             f"{path}: it holds {dtype.name} in {len(shape)} axes. Save numbers in 2 to 4 axes."
@@ -33,3 +32,10 @@ def read(path: Path, progress: Progress) -> Volume:
     header = (("shape", str(shape)), ("descr", dtype.str), ("fortran_order", str(fortran)))
     place = bare_grid(signs=PICTURE if len(shape) == 2 else 1)
     return make_volume(path, read_voxels(path, take, sizes, roles, progress), place, header=header)
+
+
+def read_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """The shape, whether the first axis is the fastest, and the type."""
+    if npy_format.read_magic(stream) == (1, 0):
+        return npy_format.read_array_header_1_0(stream)
+    return npy_format.read_array_header_2_0(stream)

@@ -18,19 +18,8 @@ _GREY_MODES = ("L", "I", "F", "I;16", "I;16L", "I;16B")
 
 
 def read(path: Path, progress: Progress) -> Volume:
-    place = bare_grid(signs=PICTURE)
-    with path.open("rb") as file:
-        sixteen_bit_png = file.read(25)[12::12] == b"I\x10"
-        try:
-            image = Image.open(file, formats=("PNG", "JPEG", "BMP"))
-        except Image.DecompressionBombError:
-            raise InputError(f"{path}: the picture is too large. Save it as TIFF.") from None
-        pixels = pixels_of(path, image)
-        exif = image.getexif()
-    if sixteen_bit_png and pixels.itemsize == 1:
-        place = place.noting("With colour or transparency, only 8 of a PNG's 16 bits are read.")
-    if image.format == "PNG" and getattr(image, "n_frames", 1) > 1:
-        place = place.noting("The picture is animated; only its first frame is shown.")
+    image, pixels, notices = decode_picture(path)
+    place, exif = bare_grid(signs=PICTURE).noting(*notices), image.getexif()
     pixels = upright(pixels, exif.get(ExifTags.Base.Orientation, 1))
     voxels = read_voxels(
         path, take_from(pixels), pixels.shape[::-1], "cxy"[-pixels.ndim :], progress
@@ -40,6 +29,23 @@ def read(path: Path, progress: Progress) -> Volume:
     header |= {str(name): value for name, value in image.info.items()}
     listed = ((name, str(value)) for name, value in header.items() if not isinstance(value, bytes))
     return make_volume(path, voxels, place, header=tuple(listed))
+
+
+def decode_picture(path: Path) -> tuple[Image.Image, NDArray[Any], list[str]]:
+    """The picture, its pixels as they are stored, and notices of what was left out."""
+    with path.open("rb") as file:
+        sixteen_bit_png = file.read(25)[12::12] == b"I\x10"
+        try:
+            image = Image.open(file, formats=("PNG", "JPEG", "BMP"))
+        except Image.DecompressionBombError:
+            raise InputError(f"{path}: the picture is too large. Save it as TIFF.") from None
+        pixels = pixels_of(path, image)
+    notices = []
+    if sixteen_bit_png and pixels.itemsize == 1:
+        notices.append("With colour or transparency, only 8 of a PNG's 16 bits are read.")
+    if image.format == "PNG" and getattr(image, "n_frames", 1) > 1:
+        notices.append("The picture is animated; only its first frame is shown.")
+    return image, pixels, notices
 
 
 def pixels_of(path: Path, image: Image.Image) -> NDArray[Any]:

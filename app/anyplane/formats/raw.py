@@ -154,7 +154,7 @@ def _block(path: Path, layout: RawLayout) -> Take:
 def guess_layout(path: Path) -> RawLayout | None:
     """A layout that fills the file exactly, from its name or a well-known size. Only a guess."""
     name, size = path.name.lower(), raw_size(path)
-    stated, named_order = _type_in(name)
+    stated, named_order = type_in(name)
     layout = _fitting(name, size, stated)
     if layout is None:
         return None
@@ -163,7 +163,7 @@ def guess_layout(path: Path) -> RawLayout | None:
 
 def _fitting(name: str, size: int, stated: str | None) -> RawLayout | None:
     shapes: dict[tuple[int, ...], tuple[float, ...] | None] = {}
-    if named := _shape_in(name):
+    if named := shape_in(name):
         shapes[named] = None
     shapes.update(_BRAINWEB.items())
     types = [stated] if stated else ["uint8", "uint16", "float32"]
@@ -195,9 +195,14 @@ def _smoother_order(path: Path, layout: RawLayout) -> ByteOrder:
     return "big" if layout.stored_type.kind != "f" and changes[0] < changes[-1] else "little"
 
 
-def _shape_in(name: str) -> tuple[int, ...]:
-    """
-    >>> _shape_in("flat_w69_h64_n100.raw"), _shape_in("head_256x256x113.raw")
+def _is_count(value: object, least: int) -> bool:
+    return isinstance(value, int) and value >= least
+
+
+def shape_in(name: str) -> tuple[int, ...]:
+    """The sizes that a file's name, in lower case, states.
+
+    >>> shape_in("flat_w69_h64_n100.raw"), shape_in("head_256x256x113.raw")
     ((69, 64, 100), (256, 256, 113))
     """
     match = re.search(r"(?<![a-z])w(\d+)[_-]?h(\d+)(?:[_-]?[ndz](\d+))?", name) or re.search(
@@ -206,14 +211,11 @@ def _shape_in(name: str) -> tuple[int, ...]:
     return tuple(int(size) for size in match.groups() if size) if match else ()
 
 
-def _type_in(name: str) -> tuple[str | None, ByteOrder | None]:
+def type_in(name: str) -> tuple[str | None, ByteOrder | None]:
+    """The type and byte order that a file's name, in lower case, states."""
     match = re.search(r"(?<![a-z])(uint|int|float|[uisf])(8|16|32|64)_?(le|be)?(?![a-z\d])", name)
     if match:
         dtype = {"u": "uint", "f": "float"}.get(match[1][0], "int") + match[2]
         return dtype if dtype in RAW_TYPES else None, _ORDERS.get(match[3])
     ending = Path(name.removesuffix(".gz").removesuffix(".bz2")).suffix
     return {".rawb": "uint8", ".raws": "int16"}.get(ending), None
-
-
-def _is_count(value: object, least: int) -> bool:
-    return isinstance(value, int) and value >= least

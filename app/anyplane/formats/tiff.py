@@ -14,22 +14,19 @@ from PIL import Image
 
 from anyplane.errors import InputError
 from anyplane.formats.blocks import plain_block
-from anyplane.formats.limits import check_holds, check_memory, reading
+from anyplane.formats.limits import check_memory, reading
 from anyplane.formats.picture import pixels_of, upright
 from anyplane.formats.placement import PICTURE, bare_grid, make_volume, millimetres
+from anyplane.formats.tiff_pages import RGB, WHITE_IS_ZERO, check_page, is_native, open_tiff
 from anyplane.formats.voxels import Take, Voxels, check_axes, read_voxels
 from anyplane.imaging.volume import Frames, Volume
 from anyplane.progress import Progress, tracked
 
-_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE = range(4)
-_NO_PREDICTOR, _INTEGER_PREDICTOR = 1, 2
-# None, deflate, PackBits and LZMA: what tifffile unpacks on its own. Pillow does the others.
-_BUILT_IN = (1, 8, 32946, 32773, 34925)
 _UNDO = {6: 8, 8: 6}
 
 
 def read(path: Path, progress: Progress) -> Volume:
-    with reading(path, "TIFF") as complaints, _opened(path) as file:
+    with reading(path, "TIFF") as complaints, open_tiff(path) as file:
         series, pages, others = _main_series(file)
         key: Any = series.keyframe
         count = series.size // key.size * (len(file.series) - others)
@@ -38,14 +35,14 @@ def read(path: Path, progress: Progress) -> Volume:
             raise InputError(f"{path}: some of its pages are missing. Copy or export it again.")
         sizes, axes = _outer_axes(series, count)
         orientation = key.tags.valueof("Orientation", 1)
-        native = _is_native(file, key)
+        native = is_native(file, key)
         if native:
             page_sizes, page_axes = key.shape, key.axes
         else:
             page_sizes = _by_pillow(path, [key.index], orientation, progress).shape[1:]
             page_axes = "YXS"[: len(page_sizes)]
         sizes += page_sizes
-        roles = _roles(axes + page_axes, sizes, not native or key.photometric == _RGB)
+        roles = _roles(axes + page_axes, sizes, not native or key.photometric == RGB)
         check_axes(path, sizes[::-1], roles[::-1])
 
         if native and count * key.size == series.size and series.dataoffset is not None:
@@ -63,13 +60,8 @@ def read(path: Path, progress: Progress) -> Volume:
     if others:
         place = place.noting("The file holds images of several sizes; the largest is shown.")
     # Pillow has already turned over the 8-bit pictures that it read.
-    inverted = key.photometric == _WHITE_IS_ZERO and (native or key.bitspersample > 8)
+    inverted = key.photometric == WHITE_IS_ZERO and (native or key.bitspersample > 8)
     return make_volume(path, voxels, place, inverted=inverted, header=tuple(header))
-
-
-def _opened(path: Path) -> tifffile.TiffFile:
-    # The metadata of microscopes may name other files, which are left alone.
-    return tifffile.TiffFile(path, _multifile=False, is_mmstack=False, is_ndtiff=False)
 
 
 def _main_series(file: tifffile.TiffFile) -> tuple[Any, list[Any], int]:
@@ -81,7 +73,7 @@ def _main_series(file: tifffile.TiffFile) -> tuple[Any, list[Any], int]:
     alike = [s for s in file.series if (s.shape, s.dtype) == (series.shape, series.dtype)]
     if series.size != series.keyframe.size:
         alike = [series]
-    mapped = len(alike) == 1 and series.dataoffset is not None and _is_native(file, series.keyframe)
+    mapped = len(alike) == 1 and series.dataoffset is not None and is_native(file, series.keyframe)
     pages = [] if mapped else [page for each in alike for page in each.pages]
     return series, pages, len(file.series) - len(alike)
 
@@ -108,35 +100,16 @@ def _roles(axes: str, sizes: list[int], colour: bool) -> str:
     return "".join(roles)
 
 
-def _is_native(file: tifffile.TiffFile, page: Any) -> bool:
-    # ImageJ's palette is only a way of showing the numbers.
-    plain = page.photometric <= _RGB or (page.photometric == _PALETTE and file.is_imagej)
-    grey_with_alpha = (
-        page.samplesperpixel == 2 and page.bitspersample == 8 and any(page.extrasamples)
-    )
-    return bool(
-        plain
-        and not grey_with_alpha
-        and page.compression in _BUILT_IN
-        and page.predictor in (_NO_PREDICTOR, _INTEGER_PREDICTOR)
-        and page.bitspersample in (8, 16, 32, 64, 128)
-    )
-
-
 def _paged(path: Path, pages: list[Any], area: int, native: bool, orientation: int) -> Take:
     for page in pages:
-        # tifffile would fill the strips or tiles that are not there with zeros.
-        if len(page.dataoffsets) < math.prod(page.keyframe.chunked):
-            raise EOFError
-        ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=False))
-        check_holds(path, max(ends), page.parent.filehandle.size)
+        check_page(path, page)
     indices = [page.index for page in pages]
 
     def take(first: int, count: int, progress: Progress) -> NDArray[Any]:
         wanted = indices[first // area : -(-(first + count) // area)]
         if not native:
             return _by_pillow(path, wanted, orientation, progress).ravel()
-        with _opened(path) as file:
+        with open_tiff(path) as file:
             dtype: Any = file.pages[wanted[0]].dtype
             check_memory(path, (len(wanted) + 1) * area * dtype.itemsize)
             planes = np.empty((len(wanted), area), dtype)

@@ -19,7 +19,8 @@ Take = Callable[[int, int, Progress], NDArray[Any]]
 
 COLOUR = "The image is in colour; its luminance is shown."
 COMPLEX = "The values are complex; their magnitude is shown."
-_LUMA = np.array([0.299, 0.587, 0.114])  # ITU-R BT.601
+LUMA = np.array([0.299, 0.587, 0.114])
+"""The shares of red, green and blue in luminance, by ITU-R BT.601."""
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,7 @@ def _real(path: Path, array: NDArray[Any], roles: str, progress: Progress) -> ND
 
 
 def _luminance(colours: NDArray[Any]) -> NDArray[Any]:
-    grey: NDArray[Any] = np.einsum("...c,c->...", colours[..., :3], _LUMA)
+    grey: NDArray[Any] = np.einsum("...c,c->...", colours[..., :3], LUMA)
     return grey if colours.dtype.kind == "f" else np.rint(grey)
 
 

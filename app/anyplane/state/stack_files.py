@@ -51,7 +51,9 @@ def write_stack_dicom(
         words.append("sharpened" if view.edges == "off" else "edge strength")
     window = view.limits if view.edges == "off" else None
     array, affine = stack.values.T, stack.shape.affine
-    write_dicom_series(folder, array, affine, details, ", ".join(words), progress, window)
+    write_dicom_series(
+        folder, array, affine, details, ", ".join(words), progress, window, view.thickness
+    )
 
 
 def write_stack_npy(

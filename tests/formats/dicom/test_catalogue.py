@@ -1,5 +1,6 @@
 import gzip
 import io
+import os
 import subprocess
 import sys
 import zipfile
@@ -249,3 +250,19 @@ def test_opening_a_plain_series_imports_no_heavy_library(study):
         "print([name for name in ('pydicom', 'imagecodecs', 'PIL') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", script, study], text=True) == "[]\n"
+
+
+def test_a_subfolder_that_cannot_be_read_is_told_of(tmp_path, monkeypatch):
+    def scandir(folder, allowed=os.scandir):
+        if folder.endswith(("shut", "lost+found")):
+            raise PermissionError
+        return allowed(folder)
+
+    for name in ("shut", "lost+found"):
+        (tmp_path / name).mkdir()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "scandir", scandir)
+        with pytest.raises(InputError, match="shut: this folder cannot be read"):
+            open_dicom(tmp_path)
+        write_series(tmp_path, noise(), AFFINE)
+        assert "could not be read (1 in all)" in open_dicom(tmp_path).warnings[0]

@@ -143,3 +143,22 @@ def test_a_file_replaced_after_opening_is_not_read_at_the_old_offsets(tmp_path):
     paths[7].write_bytes(bytes(5000))
     with pytest.raises(InputError, match="changed"):
         volume.voxels(1)
+
+
+def test_a_copy_under_a_new_uid_is_dropped(tmp_path):
+    slices = datasets(SERIES, AFFINE)
+    save(tmp_path / "a", slices)
+    slices[3].SOPInstanceUID = "1.2.3"
+    save(tmp_path / "b", slices[3:4])
+    volume = open_dicom(tmp_path)
+    assert_all_frames(volume)
+    assert volume.warnings == []
+
+
+def test_equal_slices_of_frames_without_labels_are_no_copies(tmp_path):
+    series = SERIES.copy()
+    series[:, :, 0] = 0
+    write_series(tmp_path, series, AFFINE, InstanceNumber=1)
+    volume = open_dicom(tmp_path)
+    assert volume.frames == series.shape[3]
+    assert volume.warnings == []

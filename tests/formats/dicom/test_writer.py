@@ -140,3 +140,14 @@ def test_a_cancelled_export_leaves_nothing(tmp_path):
     with pytest.raises(Cancelled):
         write_dicom_series(tmp_path / "out", STACK, AFFINE, Details(), "", cancel_halfway)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_slab_states_its_own_thickness(tmp_path):
+    write_dicom_series(tmp_path / "out", STACK, np.diag([1, 1, 2, 1]), Details(), "", thickness=9)
+    dataset = dcmread(tmp_path / "out" / "IM000001.dcm")
+    assert (dataset.SliceThickness, dataset.SpacingBetweenSlices) == (9, 2)
+
+
+def test_a_secondary_capture_has_the_patient_orientation_that_it_must(tmp_path):
+    write_dicom_series(tmp_path / "out", STACK, AFFINE, Details(), "")
+    assert "PatientOrientation" in dcmread(tmp_path / "out" / "IM000001.dcm")

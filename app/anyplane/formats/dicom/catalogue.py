@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from anyplane.errors import InputError
+from anyplane.formats.dicom.grouping import grouped
 from anyplane.formats.dicom.scanning import Reject, scan
 from anyplane.formats.dicom.slices import Slice
 from anyplane.formats.dicom.sources import printable
-from anyplane.formats.dicom.stacks import Stack, grouped, stacks_of
+from anyplane.formats.dicom.stacks import Stack, stacks_of
 from anyplane.formats.dicom.thumbnail import thumbnail
 from anyplane.formats.series import Series, SeveralSeries, listing
 from anyplane.progress import Progress

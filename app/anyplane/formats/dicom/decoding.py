@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anyplane.compute.pool import in_bands
+from anyplane.formats.dicom.grouping import grouped
 from anyplane.formats.dicom.pixels import grey_type, read_frame
 from anyplane.formats.dicom.slices import Slice
-from anyplane.formats.dicom.stacks import grouped
 from anyplane.formats.limits import reading
 from anyplane.progress import Progress, silent
 

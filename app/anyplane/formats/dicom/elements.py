@@ -1,7 +1,8 @@
 """A walk over DICOM elements (PS3.5 chapter 7) that keeps only the wanted ones, undecoded.
 
 Building pydicom's objects for every file takes several times as long as the rest of opening a
-series, and importing it longer still. It reads the files that this walk cannot, and is its oracle.
+series, and importing it longer still. A file that this walk cannot follow is rewritten by pydicom
+(see header.py), which is also the walk's oracle in the tests.
 """
 
 import math

@@ -5,8 +5,9 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from operator import attrgetter
 
+from anyplane.formats.dicom.grouping import grouped
 from anyplane.formats.dicom.slices import Slice
-from anyplane.formats.dicom.stacks import Stack, grouped
+from anyplane.formats.dicom.stacks import Stack
 
 Frame = dict[int, Slice]
 """The slices of one frame by their layer in the stack, in rising order; some may be missing."""

@@ -32,7 +32,7 @@ class Header:
         """Leaves `recognised` false if the file is not DICOM, and raises if it is damaged."""
         try:
             self._read(unpacked=False)
-        except Malformed as flaw:
+        except (Malformed, EOFError) as flaw:
             partly = self.elements
             with suppress(Exception):
                 self.source = derived(self.source, _rewritten_by_pydicom)

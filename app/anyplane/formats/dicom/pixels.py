@@ -10,8 +10,9 @@ from anyplane.formats.dicom.elements import Malformed
 from anyplane.formats.dicom.sources import read_exactly
 from anyplane.formats.dicom.storage import PixelFormat, Storage
 from anyplane.formats.limits import check_memory
+from anyplane.formats.voxels import LUMA
 
-_LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)
+_LUMINANCE = LUMA.astype(np.float32)
 _WORKING_COPIES = 4
 
 

@@ -70,14 +70,14 @@ def scan(path: Path, progress: Progress) -> Scan:
     found = Scan()
     files: Sequence[Path | Source]
     if path.is_dir():
-        files = files_in(path, nested=True)
+        files = _within(path, found)
     elif (header := found.add(path)) and found.slices:
         found.named = found.slices[0].instance
         files = _beside(path, found)
     elif header and header.kind == _DIRECTORY:
         # The images do not depend on their index, so a damaged one only means a wider search.
         damaged = found.rejects.pop().damaged
-        files = files_in(path.parent, nested=True) if damaged else _listed(path, header, found)
+        files = _within(path.parent, found) if damaged else _listed(path, header, found)
     elif header and not header.recognised and _is_zip(path):
         found.rejects.clear()
         with reading(path, "a zip"):
@@ -99,6 +99,19 @@ def _slices(header: Header) -> list[Slice]:
 def _is_zip(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(2) == b"PK" or zipfile.is_zipfile(file)
+
+
+def _within(folder: Path, found: Scan) -> list[Path]:
+    closed: list[Path] = []
+    files = files_in(folder, nested=True, closed=closed)
+    for inner in closed:
+        message = f"{inner}: this folder cannot be read. Ask its owner for access."
+        found.rejects.append(Reject(inner, message, damaged=True, recognised=False))
+    if closed:
+        found.notices.append(
+            f"Folders that could not be read ({len(closed)} in all) may hold more of this series."
+        )
+    return files
 
 
 def _beside(path: Path, found: Scan) -> list[Path]:

@@ -17,6 +17,15 @@ from anyplane.formats.limits import MAX_FILES, MAX_ZIP_BYTES, byte_size, check_m
 
 # macOS leaves a "._" file with the same ending beside each file that it copies.
 _LITTER = "._"
+# Removable disks have these, and nobody may read them.
+_SYSTEM_FOLDERS = (
+    "System Volume Information",
+    "$RECYCLE.BIN",
+    "lost+found",
+    ".Trashes",
+    ".Spotlight-V100",
+    ".fseventsd",
+)
 _INFLATED_AT_ONCE = 32 * 2**20
 
 
@@ -58,25 +67,29 @@ def on_disk(path: Path) -> Source:
     return Source(path, path, size, plain)
 
 
-def files_in(folder: Path, nested: bool) -> list[Path]:
-    """The regular files, sorted. Links to folders are not followed, so no walk is endless."""
+def files_in(folder: Path, nested: bool, closed: list[Path] | None = None) -> list[Path]:
+    """The regular files, sorted. Links to folders are not followed, so no walk is endless.
+
+    The folders within it that cannot be read are added to `closed`.
+    """
     found: list[str] = []
-    for entry in _entries(str(folder), nested):
+    for entry in _entries(str(folder), nested, [] if closed is None else closed):
         found.append(entry)
         _check_count(folder, len(found))
     return [Path(name) for name in sorted(found)]
 
 
-def _entries(top: str, nested: bool) -> Iterator[str]:
+def _entries(top: str, nested: bool, closed: list[Path]) -> Iterator[str]:
     waiting = [top]
     while waiting:
         folder = waiting.pop()
         try:
             entries = list(os.scandir(folder))
         except OSError:
-            # Removable disks have system folders that nobody may read.
             if folder is top:
                 raise
+            if Path(folder).name not in _SYSTEM_FOLDERS:
+                closed.append(Path(folder))
             continue
         for entry in entries:
             if nested and entry.is_dir(follow_symlinks=False):

@@ -1,19 +1,17 @@
 """Sorting the slices of a series into stacks: parallel, alike in size, and along one line."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from anyplane.formats.dicom.duplicates import without_duplicates
+from anyplane.formats.dicom.grouping import grouped
 from anyplane.formats.dicom.slices import Slice
 from anyplane.formats.dicom.spacing import is_even
 from anyplane.imaging.arrays import Floats, cross
-
-T = TypeVar("T")
 
 _SAME_DIRECTION = 1e-3
 """In direction cosines, and as a share of the pixel spacing."""
@@ -44,7 +42,7 @@ class Stack:
 def stacks_of(slices: Sequence[Slice]) -> list[Stack]:
     """The stacks of one series, the largest first."""
     stacks = []
-    for alike in grouped(_without_duplicates(slices), _likeness):
+    for alike in grouped(without_duplicates(slices), _likeness):
         if alike[0].position is None:
             stacks += [_unplaced(part) for part in grouped(alike, lambda one: one.spacing)]
         else:
@@ -52,27 +50,11 @@ def stacks_of(slices: Sequence[Slice]) -> list[Stack]:
     return sorted(stacks, key=_rank)
 
 
-def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return list(groups.values())
-
-
 def _rank(stack: Stack) -> tuple[object, ...]:
     """An order that does not depend on file names, since a stack's key is kept in sessions."""
     slices = stack.slices
     earliest = min((one.moment.instance, one.frame) for one in slices)
     return -len(slices), earliest, slices[0].position or (), slices[0].orientation or ()
-
-
-def _without_duplicates(slices: Sequence[Slice]) -> list[Slice]:
-    def identity(one: Slice) -> Hashable:
-        # Some anonymisers give every file the same UID, so that alone is not enough.
-        uid = one.instance.uid or one.instance
-        return uid, one.frame, one.corner, one.position, one.orientation, one.moment
-
-    return [copies[0] for copies in grouped(slices, identity)]
 
 
 def _likeness(one: Slice) -> Hashable:

@@ -2,9 +2,6 @@
 
 import os
 import secrets
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -17,8 +14,8 @@ from pydicom.datadict import dictionary_VR
 from pydicom.valuerep import format_number_as_ds, is_valid_ds
 
 import anyplane
-from anyplane.errors import InputError, OutputError
-from anyplane.formats.atomic import unwritable
+from anyplane.errors import InputError
+from anyplane.formats.atomic import atomic_folder
 from anyplane.formats.dicom.sources import printable
 from anyplane.imaging.arrays import Floats
 from anyplane.imaging.details import Details
@@ -63,19 +60,21 @@ def write_dicom_series(
     description: str,
     progress: Progress = silent,
     window: tuple[float, float] | None = None,
+    thickness: float = 0.0,
 ) -> None:
     """Write `array[column, row, slice]` into a new or empty folder; NaN becomes padding.
 
     `details` are those of the volume that was cut. `window` is the darkest and brightest value.
+    `thickness` is that of a slab in mm; without it, each slice is as thick as the step.
     """
     to_patient = _RAS_TO_LPS @ np.asarray(affine, dtype=np.float64)
     _check(folder, array, to_patient, details)
     coding = _Coding.of(array)
     dataset = _identity(details, description)
-    _describe_geometry(dataset, array.shape, to_patient)
+    _describe_geometry(dataset, array.shape, to_patient, thickness)
     _describe_values(dataset, coding, window, details.inverted)
     count = array.shape[2]
-    with _new_folder(folder) as scratch:
+    with atomic_folder(folder) as scratch:
         for index in tracked(range(count), count, progress):
             position = (to_patient @ [0, 0, index, 1])[:3]
             dataset.SOPInstanceUID = uid.generate_uid(None)
@@ -156,7 +155,7 @@ def _identity(details: Details, description: str) -> Dataset:
         values["InversionTime"] = ""
     if modality not in _BY_MODALITY:
         del values["PatientPosition"]
-        values["RescaleType"] = "US"
+        values |= {"RescaleType": "US", "PatientOrientation": ""}
     values |= {
         "SpecificCharacterSet": "ISO_IR 192",
         "Modality": modality,
@@ -180,14 +179,16 @@ def _identity(details: Details, description: str) -> Dataset:
     return dataset
 
 
-def _describe_geometry(dataset: Dataset, shape: tuple[int, ...], to_patient: Floats) -> None:
+def _describe_geometry(
+    dataset: Dataset, shape: tuple[int, ...], to_patient: Floats, thickness: float
+) -> None:
     across, down = sizes = np.linalg.norm(to_patient[:3, :2], axis=0)
     directions = (to_patient[:3, :2] / sizes).T
     dataset.Columns, dataset.Rows = shape[:2]
     dataset.PixelSpacing = _decimals([down, across])
     dataset.ImageOrientationPatient = _decimals(directions.ravel())
     step = abs(np.cross(*directions) @ to_patient[:3, 2])
-    dataset.SliceThickness = dataset.SpacingBetweenSlices = _decimals([step])[0]
+    dataset.SliceThickness, dataset.SpacingBetweenSlices = _decimals([thickness or step, step])
 
 
 def _describe_values(
@@ -213,25 +214,3 @@ def _decimals(numbers: ArrayLike) -> list[str]:
 def _long_string(text: str) -> str:
     """One value of at most 64 bytes, which is how many readers count the standard's characters."""
     return printable(text).replace("\\", "/").encode()[:64].decode(errors="ignore").strip()
-
-
-@contextmanager
-def _new_folder(target: Path) -> Iterator[Path]:
-    """A scratch folder that becomes `target` when the block succeeds."""
-    whole = Path(os.path.realpath(target))
-    scratch = whole.parent / f".{secrets.token_hex(4)}-{whole.name[-50:]}"
-    try:
-        if whole.exists() and (not whole.is_dir() or any(whole.iterdir())):
-            raise OutputError(f"{target}: this exists already. Choose a new or empty folder.")
-        scratch.mkdir()
-        try:
-            yield scratch
-            if whole.exists():
-                whole.rmdir()
-            scratch.rename(whole)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-    except OutputError:
-        raise
-    except OSError as error:
-        raise unwritable(target, error) from error

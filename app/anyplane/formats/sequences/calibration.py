@@ -29,7 +29,9 @@ def from_temperatures(
     root: Path, layout: RawLayout | None = None, progress: Progress = silent
 ) -> Calibration:
     """`root` holds a folder for each temperature, or files with temperatures in their names."""
-    if root.is_file():
+    with reading(root, "a folder"):
+        is_file = root.is_file()
+    if is_file:
         raise InputError(
             f"{root}: this is one file. Give a folder with frames at several temperatures, "
             "or use the file as a shutter frame."

@@ -32,6 +32,8 @@ def entries_of(folder: Path) -> list[Path]:
     """What is in a folder, less what the system keeps there."""
     with reading(folder, "a folder"):
         names = [entry.name for entry in folder.iterdir()]
+        if names:  # a folder may show its names and still let nobody in
+            (folder / names[0]).lstat()
     if len(names) > MAX_FILES:
         raise InputError(f"{folder}: it holds more than {MAX_FILES:,} files. Split it up.")
     shown = (name for name in names if name[0] != "." and name.lower() not in _CLUTTER)

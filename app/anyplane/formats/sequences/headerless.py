@@ -9,7 +9,7 @@ from typing import Any
 
 from anyplane.errors import InputError
 from anyplane.formats.packed import packing_of
-from anyplane.formats.raw import NeedsLayout, RawLayout, _shape_in, _type_in, raw_size
+from anyplane.formats.raw import NeedsLayout, RawLayout, raw_size, shape_in, type_in
 from anyplane.formats.sequences.block import block_recording, fetch_from
 from anyplane.formats.sequences.recording import Recording
 
@@ -39,7 +39,7 @@ def read(path: Path, layout: RawLayout) -> Recording:
 
 def read_as_named(path: Path) -> Recording:
     """For a name that states size and type, such as flat_w69_h64_u16le.raw."""
-    shape, (dtype, order) = _shape_in(path.name.lower()), _type_in(path.name.lower())
+    shape, (dtype, order) = shape_in(path.name.lower()), type_in(path.name.lower())
     if not shape or 0 in shape or dtype is None:
         raise NeedsLayout(path)
     layout = RawLayout(shape, dtype, order or "little")

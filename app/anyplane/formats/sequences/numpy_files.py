@@ -4,13 +4,13 @@ import math
 import zipfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from numpy.lib import format as npy_format
 
 from anyplane.errors import InputError
 from anyplane.formats.limits import check_holds
+from anyplane.formats.npy import read_header
 from anyplane.formats.sequences.block import block_recording, fetch_from
 from anyplane.formats.sequences.recording import SIMULATED, Recording
 from anyplane.formats.sequences.variables import open_variable
@@ -36,7 +36,7 @@ def read_npz(path: Path, variable: str | None) -> Recording:
         shapes = {}
         for name, member in members.items():
             with archive.open(member) as stream:
-                shape, _, dtype = _header(stream)
+                shape, _, dtype = read_header(stream)
             if dtype.kind in "buif":
                 shapes[name] = shape
 
@@ -54,14 +54,8 @@ def open_archive(path: Path) -> zipfile.ZipFile:
         raise EOFError from None  # the list of members is at the end
 
 
-def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
-    if npy_format.read_magic(stream) == (1, 0):
-        return npy_format.read_array_header_1_0(stream)
-    return npy_format.read_array_header_2_0(stream)
-
-
 def _frames(path: Path, stream: IO[bytes], size: int) -> Recording:
-    shape, fortran, dtype = _header(stream)
+    shape, fortran, dtype = read_header(stream)
     start = stream.tell()
     roles = {2: "yx", 3: "tyx", 4: "tyxc"}.get(len(shape))
     if len(shape) == 3 and shape[2] in (3, 4) and dtype == np.uint8:

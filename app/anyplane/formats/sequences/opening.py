@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from anyplane.formats.limits import reading
 from anyplane.formats.raw import RawLayout
 from anyplane.formats.sequences import folder
 from anyplane.formats.sequences.kinds import open_file
@@ -28,9 +29,10 @@ def open_sequence(
     """With a `layout` the files are headerless. `variable`, or FILE:NAME, picks a named array."""
     if variable is None:
         path, variable = split_variable(path)
-    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        return folder.read(path, layout, progress)
-    return open_file(path, layout, variable, progress)
+    with reading(path, "a recording"):
+        if path.is_dir():
+            return folder.read(path, layout, progress)
+        return open_file(path, layout, variable, progress)
 
 
 def split_variable(path: Path) -> tuple[Path, str | None]:

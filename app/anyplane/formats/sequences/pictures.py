@@ -17,17 +17,12 @@ from anyplane.progress import silent
 
 
 def read_picture(path: Path) -> Recording:
-    from PIL import Image
-
-    from anyplane.formats.picture import pixels_of
+    from anyplane.formats.picture import decode_picture
 
     # A detector's rows stay its rows, so a tag that asks for the picture to be turned is ignored.
-    with path.open("rb") as file:
-        sixteen_bit_png = file.read(25)[12::12] == b"I\x10"
-        pixels = pixels_of(path, Image.open(file, formats=("PNG", "JPEG", "BMP")))
+    _, pixels, notices = decode_picture(path)
     frames = Recording(path, 1, lambda _: pixels)
-    if sixteen_bit_png and pixels.itemsize == 1:
-        frames.warnings.append("With colour or transparency, only 8 of a PNG's 16 bits are read.")
+    frames.warnings += notices
     return frames
 
 
@@ -39,10 +34,10 @@ def read_netpbm(path: Path) -> Recording:
 
 
 def read_tiff(path: Path) -> Recording:
-    from anyplane.formats.tiff import _opened
+    from anyplane.formats.tiff_pages import open_tiff
 
     with reading(path, "TIFF") as complaints, ExitStack() as opened:
-        file = opened.enter_context(_opened(path))
+        file = opened.enter_context(open_tiff(path))
         pages: Any = file.pages
         if not len(pages) or complaints:
             raise EOFError
@@ -80,14 +75,14 @@ def _paged(path: Path, file: Any, opened: ExitStack) -> Recording:
     from PIL import Image
 
     from anyplane.formats.picture import pixels_of
-    from anyplane.formats.tiff import _is_native
+    from anyplane.formats.tiff_pages import check_page, is_native
 
     pages, first = file.pages, file.pages.first
     numbers: Sequence[int] = range(len(pages))
     if first.is_reduced or pages[-1].is_reduced:
         numbers = [number for number in numbers if not pages[number].is_reduced] or numbers
     # tifffile stores a stack of three or four frames as the colour planes of one page.
-    planes = first.shape[0] if first.axes in ("SYX", "ZYX") and _is_native(file, first) else 1
+    planes = first.shape[0] if first.axes in ("SYX", "ZYX") and is_native(file, first) else 1
     borrowed = opened.enter_context(ExitStack())
 
     @cache
@@ -96,10 +91,7 @@ def _paged(path: Path, file: Any, opened: ExitStack) -> Recording:
 
     def checked(number: int) -> Any:
         page = pages[number]
-        if len(page.dataoffsets) < math.prod(page.chunked):
-            raise EOFError
-        ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=False))
-        check_holds(path, max(ends), file.filehandle.size)
+        check_page(path, page)
         if not number or page.shape != first.shape:
             check_frame(path, page.imagelength, page.size // max(page.imagelength, 1))
         return page
@@ -107,7 +99,7 @@ def _paged(path: Path, file: Any, opened: ExitStack) -> Recording:
     def read(index: int) -> Pixels:
         number, plane = divmod(index, planes)
         page = checked(numbers[number])
-        if not _is_native(file, page):
+        if not is_native(file, page):
             by_pillow().seek(numbers[number])
             return pixels_of(path, by_pillow())
         pixels: Pixels = page.asarray(maxworkers=1)

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 
 from anyplane.errors import InputError
 from anyplane.formats.limits import check_memory, check_shape, reading
+from anyplane.formats.voxels import LUMA
 from anyplane.nuc.frames import size_text
 
 SIMULATED = "Simulated by Anyplane, not recorded by a camera"
 """In the metadata of whatever is made from the simulator."""
 
 Pixels = NDArray[Any]
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601
+_LUMA = LUMA.astype(np.float32)
 
 
 class Recording:

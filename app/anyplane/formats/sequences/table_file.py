@@ -36,10 +36,11 @@ def write_table(
 
 
 def is_table(path: Path) -> bool:
-    if not path.is_file() or kind_of(path) != "NPZ":
-        return False
-    with reading(path, "a table"), open_archive(path) as archive:
-        return f"{TABLE_MEMBER}.npy" in archive.namelist()
+    with reading(path, "a table"):
+        if not path.is_file() or kind_of(path) != "NPZ":
+            return False
+        with open_archive(path) as archive:
+            return f"{TABLE_MEMBER}.npy" in archive.namelist()
 
 
 def read_table(path: Path) -> Table:

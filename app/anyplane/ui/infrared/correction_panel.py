@@ -7,8 +7,8 @@ import numpy as np
 
 from anyplane.nuc.settings import METHODS, PARAMETERS
 from anyplane.state.infrared import InfraredState, TableKind
-from anyplane.state.infrared_board import Board
-from anyplane.state.infrared_player import methods_shown
+from anyplane.state.infrared.board import Board
+from anyplane.state.infrared.player import methods_shown
 from anyplane.ui.controls.basics import plain_label, plain_tip, row
 from anyplane.ui.controls.binding import Bindings
 from anyplane.ui.controls.choices import Dropdown, Segments

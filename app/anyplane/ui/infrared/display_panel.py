@@ -3,7 +3,7 @@
 from functools import partial
 
 from anyplane.state.infrared import InfraredState
-from anyplane.state.infrared_board import Board, Limits
+from anyplane.state.infrared.board import Board, Limits
 from anyplane.ui.controls.basics import check_box, row
 from anyplane.ui.controls.binding import Bindings, with_field
 from anyplane.ui.controls.choices import Segments

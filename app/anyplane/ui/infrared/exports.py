@@ -8,9 +8,8 @@ from PySide6.QtGui import QImage
 
 from anyplane.formats.sequences import write_table
 from anyplane.progress import Progress
-from anyplane.state import infrared_exports
-from anyplane.state.infrared import InfraredState
-from anyplane.state.infrared_player import Player
+from anyplane.state.infrared import InfraredState, exports
+from anyplane.state.infrared.player import Player
 from anyplane.ui.controls.playback import PlaybackBar
 from anyplane.ui.export.pictures import picture_commands
 from anyplane.ui.export.subject import Subject
@@ -54,7 +53,7 @@ def export_commands(
             "corrected",
             "Export corrected frames",
             _SEQUENCE_KINDS,
-            infrared_exports.save_corrected,
+            exports.save_corrected,
             "Every frame, by the chosen method",
         ),
         command(
@@ -68,14 +67,14 @@ def export_commands(
             "metrics",
             "Export metrics",
             {"CSV": ["*.csv"]},
-            infrared_exports.save_metrics,
+            exports.save_metrics,
             "Every frame, for the methods on show",
         ),
         command(
             "learned-table",
             "Export learned table",
             TABLE_PATTERNS,
-            infrared_exports.save_learned_table,
+            exports.save_learned_table,
             "Gain, offset and bad pixels as they stand at this frame",
         ),
         replace(
@@ -123,7 +122,7 @@ def _subjects(store: InfraredStore, view: BoardView, plots: Plots) -> list[Subje
         size,
         lambda size, marks: board_picture(board, state.display, size, marks.parameters),
         ("parameters",),
-        infrared_exports.picture_stamp(material, state),
+        exports.picture_stamp(material, state),
         material.inputs,
     )
     plots.show_board(board)

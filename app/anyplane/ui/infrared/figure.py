@@ -4,11 +4,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from anyplane.state.infrared import Display
-from anyplane.state.infrared_board import TITLES, Board
-from anyplane.state.infrared_comparison import Comparison
+from anyplane.state.infrared.board import TITLES, Board
+from anyplane.state.infrared.comparison import Comparison
 from anyplane.ui.infrared.cells import CAPTION_HEIGHT, GAP, TITLE_HEIGHT, arrange
-from anyplane.ui.infrared.pictures import SIMULATED_LABEL, paint_panel, write
-from anyplane.ui.infrared.plot import CURVE_COLORS, Plot
+from anyplane.ui.infrared.pictures import CURVE_COLORS, SIMULATED_LABEL, paint_panel, write
+from anyplane.ui.infrared.plot import Plot
 from anyplane.ui.theme import BACKDROP, TEXT, WARNING
 
 _PICTURE_WIDTH, _COLUMNS = 320, 5

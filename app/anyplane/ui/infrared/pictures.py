@@ -13,9 +13,9 @@ from anyplane.formats.animation import write_animation
 from anyplane.progress import Progress
 from anyplane.state.framing import Size
 from anyplane.state.infrared import Display, InfraredState
-from anyplane.state.infrared_board import Board, Panel
-from anyplane.state.infrared_exports import boards_in_time
-from anyplane.state.infrared_player import Player
+from anyplane.state.infrared.board import Board, Panel
+from anyplane.state.infrared.exports import boards_in_time
+from anyplane.state.infrared.player import Player
 from anyplane.ui.drawing import Align, draw_text
 from anyplane.ui.images import argb_image, rgb_array
 from anyplane.ui.infrared.cells import (
@@ -26,9 +26,16 @@ from anyplane.ui.infrared.cells import (
     Cell,
     arrange,
 )
-from anyplane.ui.theme import BACKDROP, FIELD, MUTED, TEXT, WARNING, font
+from anyplane.ui.theme import ACCENT, BACKDROP, FIELD, MUTED, TEXT, WARNING, font
 
 SIMULATED_LABEL = "SIMULATED DATA"
+CURVE_COLORS = {
+    "raw": MUTED,
+    "table": TEXT,
+    "nn": "#e58fb0",
+    "combined": WARNING,
+    "adaptive": ACCENT,
+}
 RATE = 20
 """Frames a second, as from the paper's camera."""
 _MOST_ANIMATED = 200

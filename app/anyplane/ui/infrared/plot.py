@@ -9,15 +9,8 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from anyplane.imaging.arrays import Floats
-from anyplane.ui.theme import ACCENT, BACKDROP, EDGE, MUTED, TEXT, WARNING, font
-
-CURVE_COLORS = {
-    "raw": MUTED,
-    "table": TEXT,
-    "nn": "#e58fb0",
-    "combined": WARNING,
-    "adaptive": ACCENT,
-}
+from anyplane.ui.infrared.pictures import CURVE_COLORS
+from anyplane.ui.theme import BACKDROP, EDGE, MUTED, font
 
 
 class Plot(QObject):

@@ -1,15 +1,23 @@
 """The live plots under the pictures."""
 
+from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from anyplane.state.infrared_board import TITLES, Board
+from anyplane.state.infrared.board import TITLES, Board
 from anyplane.ui.controls.basics import check_box, flush, plain_label
-from anyplane.ui.infrared.pictures import SIMULATED_LABEL
-from anyplane.ui.infrared.plot import CURVE_COLORS, Plot
+from anyplane.ui.infrared.pictures import CURVE_COLORS, SIMULATED_LABEL
+from anyplane.ui.shell.worker import LatestWorker
 from anyplane.ui.theme import BACKDROP
+
+if TYPE_CHECKING:
+    from anyplane.ui.infrared.plot import Plot
 
 _MEASURES = (
     (
@@ -23,9 +31,11 @@ _REDRAW_MS = 200
 
 
 class Plots(QWidget):
+    """The plots join their headings once pyqtgraph, which is slow to import, has arrived."""
+
     picked = Signal(int)
 
-    def __init__(self) -> None:
+    def __init__(self, failed: Callable[[Exception], object]) -> None:
         super().__init__(autoFillBackground=True)
         colors = self.palette()
         colors.setColor(QPalette.ColorRole.Window, QColor(BACKDROP))
@@ -35,19 +45,19 @@ class Plots(QWidget):
         self._stale = False
         self._rest = QTimer(self, singleShot=True, interval=_REDRAW_MS)
         self._rest.timeout.connect(self._draw)
-        self.plots = [Plot(title, column) for column, (title, _) in enumerate(_MEASURES)]
+        self.plots: list[Plot] = []
+        self._layouts: list[QVBoxLayout] = []
         self._columns = [QWidget() for _ in _MEASURES]
         beside = flush(QHBoxLayout(), 8)
-        for plot, column, (title, tip) in zip(self.plots, self._columns, _MEASURES, strict=True):
+        for column, (title, tip) in zip(self._columns, _MEASURES, strict=True):
             heading = plain_label(title, "hint")
             heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             column.setToolTip(tip)
             column.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             layout = flush(QVBoxLayout(column), 3)
             layout.addWidget(heading, 0, Qt.AlignmentFlag.AlignTop)
-            layout.addWidget(plot.widget, 1)
+            self._layouts.append(layout)
             beside.addWidget(column, 1)
-            plot.picked.connect(self.picked)
 
         self.with_raw = check_box("Raw", "Plot the raw frames too, which dwarf the others")
         self.with_raw.clicked.connect(lambda: self.show_board(self._board))
@@ -67,12 +77,22 @@ class Plots(QWidget):
         whole.addLayout(beside, 1)
         whole.addLayout(legend)
         self.show_board(None)
+        self.importer = LatestWorker(self, import_module, self._add_plots, failed)
+        self.importer.submit("anyplane.ui.infrared.plot")
 
     def show_board(self, board: Board | None, playing: bool = False) -> None:
         """While a film plays the plots follow a few times a second, and leave it the time."""
         self._board, self._stale = board, True
         if not (playing and self._rest.isActive()):
             self._draw()
+
+    def _add_plots(self, module: ModuleType) -> None:
+        for column, (title, _) in enumerate(_MEASURES):
+            plot = module.Plot(title, column)
+            plot.picked.connect(self.picked)
+            self._layouts[column].addWidget(plot.widget, 1)
+            self.plots.append(plot)
+        self.show_board(self._board)
 
     def _draw(self) -> None:
         if not self._stale:

@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, Signal
 
 from anyplane.progress import Cancelled
 from anyplane.state.infrared import Display, InfraredState
-from anyplane.state.infrared_board import Board, make_board, waiting_board
-from anyplane.state.infrared_player import Player
+from anyplane.state.infrared.board import Board, make_board, waiting_board
+from anyplane.state.infrared.player import Player
 from anyplane.ui.infrared.store import InfraredStore
 from anyplane.ui.shell.worker import LatestWorker
 

@@ -10,7 +10,7 @@ from anyplane.formats.sequences.recording import Recording
 from anyplane.nuc.frames import size_text
 from anyplane.nuc.simulator import Simulation
 from anyplane.state.infrared import InfraredState, Simulated
-from anyplane.state.infrared_material import MOST_SIMULATED_FRAMES, SCENE_TITLES
+from anyplane.state.infrared.material import MOST_SIMULATED_FRAMES, SCENE_TITLES
 from anyplane.ui.controls.basics import check_box, plain_label, plain_tip, row
 from anyplane.ui.controls.binding import Bindings, with_field
 from anyplane.ui.controls.choices import Dropdown

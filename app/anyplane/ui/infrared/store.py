@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from anyplane.formats.raw import RawLayout
 from anyplane.progress import Progress
 from anyplane.state.infrared import Footage, InfraredState, TableOrigin
-from anyplane.state.infrared_material import FootageNeedsLayout, Material, open_material
+from anyplane.state.infrared.material import FootageNeedsLayout, Material, open_material
 from anyplane.ui.shell.raw_dialog import ask_layout
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.shell.store import Store

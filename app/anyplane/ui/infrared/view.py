@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from anyplane.state.infrared import Display, InfraredState
-from anyplane.state.infrared_board import Board
+from anyplane.state.infrared.board import Board
 from anyplane.ui.drawing import SHADE, Align, draw_text, pen
 from anyplane.ui.infrared.cells import MOST_ZOOM, TITLE_HEIGHT, Cell, centred
 from anyplane.ui.infrared.pictures import cells_of, paint_board

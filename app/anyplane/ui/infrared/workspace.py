@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout
 from anyplane.formats.sequences.recording import Recording
 from anyplane.formats.sequences.variables import shutter_among
 from anyplane.state.infrared import InfraredState, TableOrigin
-from anyplane.state.infrared_board import Board
-from anyplane.state.infrared_material import Material
+from anyplane.state.infrared.board import Board
+from anyplane.state.infrared.material import Material
 from anyplane.ui.controls.basics import flush
 from anyplane.ui.controls.playback import PlaybackBar
 from anyplane.ui.controls.playback_commands import playback_commands
@@ -43,11 +43,8 @@ class InfraredWorkspace(Workspace):
         self.store = store = InfraredStore(self, shell)
         self.opener = opener = Opener(shell, store)
         self.renderer = Renderer(store)
-        self.view, self.plots, self.playback = (
-            BoardView(store),
-            Plots(),
-            PlaybackBar(_RATE, _STRIDE),
-        )
+        self.view, self.plots = BoardView(store), Plots(shell.report)
+        self.playback = PlaybackBar(_RATE, _STRIDE)
         self.source_panel = SourcePanel(shell, store, opener)
         self.table_panel = TablePanel(shell, store, opener)
         self.method_panel = MethodPanel(shell, store)
@@ -74,7 +71,7 @@ class InfraredWorkspace(Workspace):
 
     @property
     def settled(self) -> bool:
-        return not self.renderer.busy
+        return not (self.renderer.busy or self.plots.importer.busy)
 
     def state(self) -> InfraredState:
         return self.store.value
@@ -91,6 +88,7 @@ class InfraredWorkspace(Workspace):
     def stop(self) -> None:
         self.playback.pause()
         self.renderer.stop()
+        self.plots.importer.stop()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.playback.pause()

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from anyplane.progress import Progress, part
 from anyplane.state.infrared import Display, InfraredState, Simulated, Tuning
-from anyplane.state.infrared_board import Board, make_board
-from anyplane.state.infrared_material import Material, open_material
-from anyplane.state.infrared_player import Player, methods_shown
+from anyplane.state.infrared.board import Board, make_board
+from anyplane.state.infrared.material import Material, open_material
+from anyplane.state.infrared.player import Player, methods_shown
 
 _PAPER_FRAMES = (10, 200, 2000)
 

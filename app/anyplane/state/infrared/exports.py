@@ -14,9 +14,9 @@ from anyplane.formats.sequences.writer import write_sequence
 from anyplane.nuc.frames import KnownTruth
 from anyplane.progress import Progress, part, tracked
 from anyplane.state.infrared import Display, InfraredState, Tuning
-from anyplane.state.infrared_board import Board, make_board
-from anyplane.state.infrared_material import Material
-from anyplane.state.infrared_player import Player, methods_shown
+from anyplane.state.infrared.board import Board, make_board
+from anyplane.state.infrared.material import Material
+from anyplane.state.infrared.player import Player, methods_shown
 from anyplane.state.stored import encode
 
 _STAMP_VERSION = 1

@@ -14,7 +14,7 @@ from anyplane.nuc.simulator import Simulation
 from anyplane.nuc.timeline import Moment, Timeline
 from anyplane.progress import Progress, part, silent
 from anyplane.state.infrared import InfraredState, Tuning
-from anyplane.state.infrared_material import Material
+from anyplane.state.infrared.material import Material
 
 _CHECKPOINT_BYTES = 192 * 2**20
 _RECENT_FRAMES = 8

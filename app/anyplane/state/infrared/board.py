@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from anyplane.imaging.arrays import Argb, Floats
 from anyplane.imaging.palettes import palette
+from anyplane.imaging.shading import shade
 from anyplane.nuc.bad_pixels import Defect
 from anyplane.nuc.corrector import Corrector
 from anyplane.nuc.frames import KnownTruth
 from anyplane.nuc.timeline import measure
 from anyplane.progress import Progress, silent
 from anyplane.state.infrared import InfraredState, Palette
-from anyplane.state.infrared_player import Outcome, Player, methods_shown
+from anyplane.state.infrared.player import Outcome, Player, methods_shown
 
 TITLES = {
     "raw": "Raw",
@@ -82,7 +83,7 @@ def make_board(player: Player, state: InfraredState, progress: Progress = silent
     colors = palette_colors(display.palette)
 
     def picture(title: str, values: NDArray[Any], caption: str = "") -> Panel:
-        return Panel(title, values, coloured(values, limits, colors), caption)
+        return Panel(title, values, shade(values, *limits, colors), caption)
 
     def result(method: str, outcome: Outcome) -> Panel:
         if outcome.moment is None:
@@ -125,7 +126,7 @@ def waiting_board(player: Player, state: InfraredState) -> Board:
     raw = source[index]
     limits = state.display.limits or usual_range(raw)
     panels = (
-        Panel(TITLES["raw"], raw, coloured(raw, limits, colors)),
+        Panel(TITLES["raw"], raw, shade(raw, *limits, colors)),
         Panel(TITLES[state.tuning.method], None, None, "Preparing…\nThe first time takes longest."),
     )
     return Board(
@@ -152,14 +153,6 @@ def usual_range(values: NDArray[Any]) -> Limits:
     return low - margin, high + margin
 
 
-def coloured(values: NDArray[Any], limits: Limits, colors: Argb) -> Argb:
-    low, high = limits
-    with np.errstate(all="ignore"):
-        steps = np.subtract(values, low, dtype=np.float32)
-        steps *= 256 / (high - low or 1)
-        return np.asarray(colors.take(steps.clip(0, 255, out=steps).astype(np.uint8)))
-
-
 def _measured(metrics: Any) -> str:
     nonuniformity, roughness, error = metrics
     parts = (
@@ -177,7 +170,7 @@ def _maps(corrector: Corrector) -> list[Panel]:
         caption = f"{low:.4g} (dark) to {high:.4g}"
         if not np.ptp(values):
             caption = f"{values[0, 0]:.4g} everywhere"
-        panels.append(Panel(title, values, coloured(values, (low, high), palette("grey")), caption))
+        panels.append(Panel(title, values, shade(values, low, high, palette("grey")), caption))
     defects = corrector.defects
     counts = np.bincount(defects[defects > 0], minlength=len(Defect))
     colors = np.array([_GOOD_PIXEL, *(color for _, color in DEFECT_COLORS.values())], np.uint32)

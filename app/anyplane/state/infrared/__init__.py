@@ -1,4 +1,7 @@
-"""What the infrared workspace shows, in a form that can be stored and opened again."""
+"""What the infrared workspace shows, in a form that can be stored and opened again.
+
+Every session imports this, so it imports none of the modules beside it, which do the work.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,0 +1,45 @@
+"""Slices that are there twice, because a file was copied or sent again."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anyplane.errors import InputError
+from anyplane.formats.dicom.grouping import grouped
+from anyplane.formats.dicom.pixels import read_frame
+from anyplane.formats.dicom.slices import Slice
+from anyplane.formats.limits import reading
+
+
+def without_duplicates(slices: Sequence[Slice]) -> list[Slice]:
+    """A copy has the place and labels of its original, and its UID or else its pixels."""
+    # Some anonymisers give every file the same UID, so that alone is not enough.
+    by_uid = grouped(slices, lambda one: (one.instance.uid or one.instance, _labels(one)))
+    distinct = [copies[0] for copies in by_uid]
+    alike = grouped(distinct, _labels)
+    # If any two with the same labels differ, the labels do not tell frames apart, and two slices
+    # that are equal, such as blank ones, may still belong to different frames.
+    if all(_same_picture(first, other) for first, *others in alike for other in others):
+        return [copies[0] for copies in alike]
+    return distinct
+
+
+def _labels(one: Slice) -> Hashable:
+    return one.frame, one.corner, one.position, one.orientation, one.moment
+
+
+def _same_picture(a: Slice, b: Slice) -> bool:
+    if (a.rescale, a.spacing, a.stack) != (b.rescale, b.spacing, b.stack):
+        return False
+    try:
+        return np.array_equal(_picture(a), _picture(b))
+    except InputError:  # it is told when the series is opened, and must not hide the others
+        return False
+
+
+def _picture(one: Slice) -> NDArray[Any]:
+    storage = one.instance.storage
+    with reading(storage.source.name, "DICOM"), storage.source.open() as file:
+        return read_frame(file, storage, one.frame)
