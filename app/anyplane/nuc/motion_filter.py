@@ -21,7 +21,7 @@ _KALMAN_STEP = Compiled(
 
 _GAIN_SPREAD = 0.02
 _STANDING_SHARE = 0.08
-_KEY_TRAVEL = 0.3  # of the frame's shorter side
+_KEY_TRAVEL = 0.25  # of the frame's shorter side
 _KEY_USES = 32
 _KEY_MISSES = 8
 

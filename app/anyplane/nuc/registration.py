@@ -16,7 +16,8 @@ _NORMAL_EQUATIONS = Compiled(
 _COARSEST = 24
 _SAMPLES = 5000
 _LINEAR_TERMS = [0, 1, 3, 4]
-_UNEXPLAINED = 0.6  # of the difference between the frames as they stand
+_PULL = 80
+_UNEXPLAINED = 0.45  # of the difference between the frames as they stand
 
 
 def pyramid(image: Image) -> list[Image]:
@@ -73,7 +74,12 @@ class _Fit:
             damping = contrast * np.array([0, 0, 1e-3, 0, 0, 1e-3, 0])
             damping[_LINEAR_TERMS] = contrast * rows * columns * 2e-3
             damping[6] = 1e-6 * sums[6, 6]
-            solution = np.linalg.solve(sums[:, :7] + np.diag(damping), sums[:, 7])
+            # In a faint scene, zoom and shear would fit the pattern: a poor fit pulls them to none.
+            pull = np.zeros(7)
+            pull[_LINEAR_TERMS] = _PULL * self.misfit**2 * sums[6, 6]
+            away = np.append((self.warp - np.eye(3))[:2], 0)
+            matrix = sums[:, :7] + np.diag(damping + pull)
+            solution = np.linalg.solve(matrix, sums[:, 7] - pull * away)
             change = np.eye(3)
             change[:2] += solution[:6].reshape(2, 3)
             change[:2, 2] -= solution[:6].reshape(2, 3)[:, :2] @ (rows / 2, columns / 2)
