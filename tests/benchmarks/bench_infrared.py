@@ -1,5 +1,7 @@
 """The speed of the infrared methods at 640×512."""
 
+from functools import partial
+
 import numpy as np
 
 from anyplane.nuc import Corrector
@@ -14,11 +16,12 @@ def rows():
     detector = Detector((512, 640), bad_share=0)
     frames = list(Simulation("outdoors", detector, frames=BATCH * (ROUNDS + WARM_UP)))
 
+    def play(process, number):
+        for frame in frames[BATCH * number : BATCH * (number + 1)]:
+            process(frame)
+
     def per_frame(*contenders):
-        batches = [
-            lambda n, process=process: [process(f) for f in frames[BATCH * n : BATCH * (n + 1)]]
-            for process in contenders
-        ]
+        batches = [partial(play, process) for process in contenders]
         return [ms / BATCH for ms in in_turn(*batches, rounds=ROUNDS, warm_up=WARM_UP)]
 
     values = {"mu": 2e-9, "k": 20.0, "lam": 0.25, "t": 100.0}
