@@ -8,6 +8,9 @@ from anyplane import __version__
 from anyplane.formats.samples import template_path
 
 packaging = Path(SPECPATH)
+sys.path.insert(0, SPECPATH)
+from notices import SYSTEM_LIBRARIES
+
 root, build = packaging.parent, packaging.parent / "build"
 # Commands, readers and kernels are imported by name.
 modules = [
@@ -34,11 +37,17 @@ analysis = Analysis(
     ],
 )
 if sys.platform == "linux":
-    # The machine's graphics driver needs the machine's own, possibly newer, copies of these.
-    system = ("libstdc++.so", "libgcc_s.so", "libgbm.so")
-    analysis.binaries = [entry for entry in analysis.binaries if not entry[0].startswith(system)]
-    # The GTK theme would bring all of GTK along, and the window has a theme of its own.
-    analysis.binaries = [entry for entry in analysis.binaries if "gtk3" not in entry[0]]
+    # The rest of the build machine's libraries stay behind: a graphics driver needs the user's own.
+    analysis.binaries = [
+        (name, source, kind)
+        for name, source, kind in analysis.binaries
+        if "gtk3" not in name
+        and (
+            kind != "BINARY"
+            or not source.startswith(("/lib", "/usr/lib"))
+            or name.startswith(SYSTEM_LIBRARIES)
+        )
+    ]
 archive = PYZ(analysis.pure)
 
 

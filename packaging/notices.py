@@ -8,6 +8,13 @@ from pathlib import Path
 
 from anyplane.formats.samples import MNI_CREDIT
 
+SYSTEM_LIBRARIES = (
+    *("libxcb-cursor", "libxcb-icccm", "libxcb-image", "libxcb-keysyms", "libxcb-render-util"),
+    *("libxcb-shape", "libxcb-util", "libxcb-xkb", "libxkbcommon"),
+    *("libbz2", "libcrypto", "libffi", "liblzma", "libpython", "libssl"),
+)
+"""What a Linux bundle takes from the system: those that a desktop may lack, and Python's own."""
+
 _QT = (
     "Qt and PySide6 are used under the GNU LGPL v3 (https://www.gnu.org/licenses/lgpl-3.0.txt). "
     "Their libraries lie unchanged in _internal/PySide6 and may be replaced. "
@@ -36,6 +43,9 @@ def third_party_notices() -> str:
             [Path(str(file.locate())) for file in files if file.suffix not in (".py", ".pyc")]
         )
         sections.append((f"{name} {package.version}", "\n\n".join(texts or stated)))
+    for prefix in SYSTEM_LIBRARIES:
+        if texts := _read(sorted(Path("/usr/share/doc").glob(f"{prefix}*/copyright"))[:1]):
+            sections.append((prefix, texts[0]))
     return "\n\n".join(f"{'=' * 80}\n{title}\n{'=' * 80}\n\n{text}" for title, text in sections)
 
 
