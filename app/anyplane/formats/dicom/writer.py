@@ -187,7 +187,7 @@ def _describe_geometry(
     dataset.Columns, dataset.Rows = shape[:2]
     dataset.PixelSpacing = _decimals([down, across])
     dataset.ImageOrientationPatient = _decimals(directions.ravel())
-    step = abs(np.cross(*directions) @ to_patient[:3, 2])
+    step = abs(float(np.cross(*directions) @ to_patient[:3, 2]))
     dataset.SliceThickness, dataset.SpacingBetweenSlices = _decimals([thickness or step, step])
 
 
