@@ -1,5 +1,6 @@
 """The window: a frame of a drag, the launch, rest, and large volumes. Linux only."""
 
+import os
 import tempfile
 from pathlib import Path
 from statistics import median
@@ -69,14 +70,22 @@ def size_rows(folder):
     )
     large.unlink()
     huge = write_head(folder, (1280, 1280, 1280))
-    first, small = (median(ours("launch", 0, *path)[1] for _ in range(3)) for path in ([huge], []))
+    first = median(ours("launch", 0, uncached(huge))[1] for _ in range(3))
+    small = median(ours("launch", 0)[1] for _ in range(3))
     yield Row(
-        "launch to first slice of a 4.2 GB file",
+        "launch to first slice of a 4.2 GB file, not cached",
         "the same with the sample",
         first,
         small,
         within=1.5,
     )
+
+
+def uncached(path):
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    return path
 
 
 def write_head(folder, shape):
@@ -91,5 +100,5 @@ def write_head(folder, shape):
     with path.open("wb") as file:
         header.write_to(file)
         for index in k:
-            file.write(head[:, :, index].T[j][:, i].astype(np.int16) * 8 + noise)
+            file.write((head[:, :, index].T[j][:, i].astype(np.int16) * 8 + noise).tobytes())
     return path

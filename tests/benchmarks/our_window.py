@@ -186,7 +186,7 @@ def main(script, amount, *paths):
             PAINTED.append(pane.canvas.picture.view.plane)
 
     SlicePane.paintEvent = watched_paint
-    cli.main(["--phi", "20", "--theta", "10", *paths])
+    cli.main([*paths] if script == "launch" else ["--phi", "20", "--theta", "10", *paths])
 
 
 if __name__ == "__main__":

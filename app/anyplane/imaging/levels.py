@@ -9,6 +9,7 @@ from anyplane.imaging.arrays import Floats
 from anyplane.imaging.volume import Volume
 
 _SAMPLES = 150_000
+_LARGE_BYTES, _SHEETS = 2**28, 9
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,17 @@ def sparse_values(volume: Volume, frame: int = 0) -> Floats:
     voxels = volume.voxels(frame)
     extended = max(1, sum(size > 16 for size in voxels.shape))
     step = math.ceil((voxels.size / _SAMPLES) ** (1 / extended))
-    lattice = tuple(slice(None, None, step if size > 16 else 1) for size in voxels.shape)
+    lattice = [slice(None, None, step if size > 16 else 1) for size in voxels.shape]
+    if voxels.nbytes > _LARGE_BYTES:
+        # The system reads far around each page of a mapped file, so few of its sheets are met.
+        slowest = int(np.abs(voxels.strides).argmax())
+        apart = max(1, voxels.shape[slowest] // _SHEETS)
+        lattice[slowest] = slice(apart // 2, None, apart)
     with np.errstate(all="ignore"):
-        return voxels[lattice].astype(np.float64) * volume.details.slope + volume.details.intercept
+        return (
+            voxels[tuple(lattice)].astype(np.float64) * volume.details.slope
+            + volume.details.intercept
+        )
 
 
 def robust_levels(volume: Volume, frame: int = 0) -> Levels:

@@ -1,5 +1,6 @@
 """The standard planes, and the standard windows for CT."""
 
+import math
 from dataclasses import replace
 from typing import Literal
 
@@ -50,7 +51,12 @@ def initial_plane(volume: Volume) -> Plane:
     central = Plane(center=as_point(transform(volume.affine, np.array(volume.shape) // 2)))
     extent = volume.spacing * volume.shape
     solid = extent.min() > 0.45 * extent.max() and volume.spacing.max() < 2.2 * volume.spacing.min()
-    return central if solid else preset_plane(volume, "acquired", central)
+    # Any other cut through a huge mapped file would have to read most of it.
+    return (
+        central
+        if solid and math.prod(volume.shape) <= 512**3
+        else preset_plane(volume, "acquired", central)
+    )
 
 
 def stepped(volume: Volume, plane: Plane, voxels: float) -> Plane:
