@@ -8,9 +8,9 @@ from anyplane.compute.kernels import set_policy
 
 @contextmanager
 def compiling_first() -> Iterator[None]:
-    """Kernels that the user has switched off stay off."""
-    before = set_policy("wait")
-    if before == "off":
+    """A policy that the user has chosen stays."""
+    before = set_policy("patient")
+    if before != "background":
         set_policy(before)
     try:
         yield

@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 from anyplane.compute.builder import Builder
 from anyplane.compute.variants import Variant, kind_of
 
-Policy = Literal["background", "wait", "off"]
+Policy = Literal["background", "patient", "wait", "off"]
 Status = Literal["unused", "compiling", "compiled", "failed", "off"]
 
 _policy = cast(Policy, os.environ.get("ANYPLANE_KERNELS", "background"))
@@ -41,7 +41,7 @@ class Kernel:
 
 
 def set_policy(policy: Policy) -> Policy:
-    """Compile in the background, wait for the compiler, or never use it. Returns the old policy."""
+    """Returns the old policy. "patient" waits as "wait" does, but falls back to NumPy."""
     global _policy
     old, _policy = _policy, policy
     return old

@@ -37,7 +37,7 @@ class LiveRenderer(QObject):
             # The other panes cut across a mapped file's slices, and must not hold up the first.
             viewports = {"slice": viewports["slice"]}
         request = Request(store.scene, store.shown, viewports, store.dragging)
-        if viewports and request != self._last:
+        if store.loaded and viewports and request != self._last:
             self._last = request
             self.worker.submit(request)
 
