@@ -11,15 +11,14 @@ from anyplane import InputError, Plane, Volume, moment_thresholds
 from anyplane.imaging.details import Details
 from anyplane.imaging.phantoms import tsai_example
 from anyplane.progress import Cancelled
-from anyplane.state import threshold_surveys
 from anyplane.state.frames import FrameRenderer, Request, Viewport
 from anyplane.state.measurement import Measurement
 from anyplane.state.scene import Layer, Scene
 from anyplane.state.stamp import read_stamp, write_stamp
-from anyplane.state.threshold_classes import classify
-from anyplane.state.threshold_surveys import Job, known_survey, survey
-from anyplane.state.threshold_tables import table_records, table_text
-from anyplane.state.thresholds import ThresholdView
+from anyplane.state.thresholds import ThresholdView, surveys
+from anyplane.state.thresholds.classes import classify
+from anyplane.state.thresholds.surveys import Job, known_survey, survey
+from anyplane.state.thresholds.tables import table_records, table_text
 from anyplane.state.view import ViewState, initial_view
 
 RANDOM = np.random.default_rng(0).integers(0, 200, (30, 26, 22)).astype(np.int16)
@@ -150,7 +149,7 @@ def test_a_frame_never_waits_for_the_histogram_which_is_made_once(monkeypatch):
     assert renderer.answer(Request(scene, view_of(source="slice"), panes)).classes.cuts
 
     survey(scene.volume, Job(0), lambda share: None)
-    monkeypatch.delattr(threshold_surveys, "_made")
+    monkeypatch.delattr(surveys, "_made")
     for classes in (2, 8):
         frame = renderer.answer(Request(scene, view_of(classes=classes), panes))
         assert len(frame.classes.cuts) == classes - 1
@@ -169,7 +168,7 @@ def test_a_cancelled_histogram_is_not_kept():
 
 
 def test_old_histograms_make_room_and_a_closed_volume_goes(monkeypatch):
-    monkeypatch.setattr(threshold_surveys, "_MOST_NUMBERS", 1)
+    monkeypatch.setattr(surveys, "_MOST_NUMBERS", 1)
     volume = large(3)
     for frame in range(3):
         classify(Layer(volume), replace(view_of(), frame=frame))

@@ -10,9 +10,9 @@ from anyplane.imaging.phantoms import tsai_example
 from anyplane.state.captions import image_lines
 from anyplane.state.picture import Renderer
 from anyplane.state.scene import Layer, Scene
-from anyplane.state.threshold_classes import classify
-from anyplane.state.threshold_painting import CLASS_COLORS
 from anyplane.state.thresholds import ThresholdView
+from anyplane.state.thresholds.classes import classify
+from anyplane.state.thresholds.painting import CLASS_COLORS
 from anyplane.state.view import ViewState
 from tests.threshold.test_local import blobs, shaded
 

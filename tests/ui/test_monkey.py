@@ -118,9 +118,7 @@ class Monkey:
             QTest.keyClick(widget, self.random.choice(KEYS[:2]))
         elif isinstance(widget, QAbstractSpinBox):
             # In a dialog a large number is a large export, which only takes long.
-            numbers = ["0", "1", "7", "100"] + (
-                [] if top else ["-3,5", "0.001", "500", "-", ""]
-            )
+            numbers = ["0", "1", "7", "100"] + ([] if top else ["-3,5", "0.001", "500", "-", ""])
             widget.selectAll()
             QTest.keyClicks(widget, self.random.choice(numbers))
             widget.interpretText()

@@ -13,9 +13,8 @@ from PySide6.QtTest import QTest
 
 from anyplane import Volume, moment_thresholds
 from anyplane.imaging.phantoms import tsai_example
-from anyplane.state import threshold_surveys
-from anyplane.state.threshold_painting import CLASS_COLORS
-from anyplane.state.thresholds import ThresholdView
+from anyplane.state.thresholds import ThresholdView, surveys
+from anyplane.state.thresholds.painting import CLASS_COLORS
 from anyplane.ui.export.pictures import PictureDialog
 from anyplane.ui.theme import TEXT, WARNING
 from tests.threshold.test_local import blobs, shaded
@@ -207,14 +206,14 @@ def test_local_thresholds_mend_the_shading(user):
 
 
 def test_slices_go_on_while_the_histogram_is_made_and_it_can_be_cancelled(user, monkeypatch):
-    go, made = threading.Event(), threshold_surveys._made
+    go, made = threading.Event(), surveys._made
 
     def slowly(volume, job, progress):
         while not go.wait(0.005):
             progress(0.3)
         return made(volume, job, progress)
 
-    monkeypatch.setattr(threshold_surveys, "_made", slowly)
+    monkeypatch.setattr(surveys, "_made", slowly)
     user.show(Volume(RISING, np.eye(4)))
     QTest.keyClick(user.window.windowHandle(), Qt.Key.Key_T)
     panel, cancel = user.volume.thresholds.parts.panel, user.shell.status.cancel

@@ -15,16 +15,16 @@ from anyplane.formats.picture_writer import picture_format, write_picture
 from anyplane.state import captions
 from anyplane.state.scene import Layer, Scene
 from anyplane.state.stamp import write_stamp
-from anyplane.state.threshold_classes import Classification, classify
-from anyplane.state.threshold_labels import write_labels
-from anyplane.state.threshold_tables import (
+from anyplane.state.thresholds import CLASS_COUNTS, WINDOW_COUNTS, Method, ThresholdView
+from anyplane.state.thresholds.classes import Classification, classify
+from anyplane.state.thresholds.labels import write_labels
+from anyplane.state.thresholds.tables import (
     background_text,
     table_records,
     table_text,
     value_digits,
     write_table,
 )
-from anyplane.state.thresholds import CLASS_COUNTS, WINDOW_COUNTS, Method, ThresholdView
 from anyplane.state.view import ViewState, initial_view
 
 

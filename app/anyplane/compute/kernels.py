@@ -35,6 +35,7 @@ class Kernel:
         if _policy == "wait":
             return (build if build and build.done() else _builder.build_here(variant)).result()
         build = build or _builder.request(variant)
+        wait = wait or _policy == "patient"
         if wait and not build.done():
             _builder.hurry()
         return build.result() if (wait or build.done()) and not build.exception() else None

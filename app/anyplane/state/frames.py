@@ -24,7 +24,7 @@ from anyplane.state.scene import Scene
 from anyplane.state.view import ViewState, screen_axes
 
 if TYPE_CHECKING:
-    from anyplane.state.threshold_classes import Classification, Classifier
+    from anyplane.state.thresholds.classes import Classification, Classifier
 
 Guide = Literal["axial", "coronal", "sagittal"]
 PaneName = Literal["slice", "texture"] | Guide
@@ -93,7 +93,7 @@ class FrameRenderer:
         if not view.thresholds.enabled:
             self._classifier = None
             return None
-        from anyplane.state.threshold_classes import Classifier
+        from anyplane.state.thresholds.classes import Classifier
 
         self._classifier = self._classifier or Classifier()
         return self._classifier.classify(scene.base, view)

@@ -25,8 +25,8 @@ from anyplane.state.view import ViewState, edge_threshold
 
 # Thresholding is imported when it is first switched on, to keep it out of the start-up.
 if TYPE_CHECKING:
-    from anyplane.state.threshold_classes import Classification
-    from anyplane.state.threshold_painting import ClassPainter
+    from anyplane.state.thresholds.classes import Classification
+    from anyplane.state.thresholds.painting import ClassPainter
 
 BLACK, WHITE = 0xFF000000, 0xFFFFFFFF
 EDGE_INK = 0xFFFFC23C
@@ -68,7 +68,7 @@ class Renderer:
         """The finished picture, which may have to wait for the volume's histogram."""
         if not view.thresholds.enabled:
             return self.render_with(scene, view, grid, None)
-        from anyplane.state.threshold_classes import classify
+        from anyplane.state.thresholds.classes import classify
 
         return self.render_with(scene, view, grid, classify(scene.base, view))
 
@@ -82,7 +82,7 @@ class Renderer:
 
     @cached_property
     def _class_painter(self) -> "ClassPainter":
-        from anyplane.state.threshold_painting import ClassPainter
+        from anyplane.state.thresholds.painting import ClassPainter
 
         return ClassPainter()
 

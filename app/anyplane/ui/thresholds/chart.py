@@ -11,9 +11,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from anyplane.imaging.arrays import Floats
 from anyplane.state.captions import number
-from anyplane.state.threshold_classes import Classification
-from anyplane.state.threshold_painting import CLASS_COLORS
-from anyplane.state.threshold_tables import value_digits
+from anyplane.state.thresholds.classes import Classification
+from anyplane.state.thresholds.painting import CLASS_COLORS
+from anyplane.state.thresholds.tables import value_digits
 from anyplane.threshold.labels import Interval
 from anyplane.ui.drawing import Align, around, draw_text, pen, polygon
 from anyplane.ui.theme import ACCENT, EDGE, FAINT, MUTED, TEXT, WARNING, font

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from anyplane.state.threshold_classes import Classification
+from anyplane.state.thresholds.classes import Classification
 from anyplane.state.view import ViewState
 
 _MOST_DECIMALS = 30

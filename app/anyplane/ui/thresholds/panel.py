@@ -7,9 +7,9 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from anyplane.state.threshold_classes import Classification
-from anyplane.state.threshold_tables import background_text
 from anyplane.state.thresholds import CLASS_COUNTS
+from anyplane.state.thresholds.classes import Classification
+from anyplane.state.thresholds.tables import background_text
 from anyplane.ui.controls.basics import action_button, button, check_box, flush, plain_label
 from anyplane.ui.controls.binding import Bindings, with_field
 from anyplane.ui.controls.numbers import NumberField

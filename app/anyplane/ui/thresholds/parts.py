@@ -4,9 +4,9 @@ from pathlib import Path
 
 from anyplane.progress import Progress, part
 from anyplane.state.frames import Frame
-from anyplane.state.threshold_classes import classify
-from anyplane.state.threshold_labels import write_labels
-from anyplane.state.threshold_tables import write_table
+from anyplane.state.thresholds.classes import classify
+from anyplane.state.thresholds.labels import write_labels
+from anyplane.state.thresholds.tables import write_table
 from anyplane.ui.export.pictures import PictureDialog
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.thresholds.controls import ThresholdControls

@@ -13,7 +13,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from anyplane.state.threshold_classes import Classification
+from anyplane.state.thresholds.classes import Classification
 from anyplane.threshold.labels import Interval
 from anyplane.ui.theme import FIELD
 from anyplane.ui.thresholds.chart import Chart

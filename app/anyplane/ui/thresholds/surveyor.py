@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from anyplane.imaging.volume import Volume
-from anyplane.state.threshold_surveys import Job, survey
+from anyplane.state.thresholds.surveys import Job, survey
 from anyplane.ui.shell.tasks import Task, Tasks
 
 _KEY = "threshold survey"

@@ -6,9 +6,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from anyplane.state.threshold_classes import Classification
-from anyplane.state.threshold_painting import CLASS_COLORS
-from anyplane.state.threshold_tables import table_text
+from anyplane.state.thresholds.classes import Classification
+from anyplane.state.thresholds.painting import CLASS_COLORS
+from anyplane.state.thresholds.tables import table_text
 from anyplane.ui.theme import font
 from anyplane.ui.volume.store import VolumeStore
 

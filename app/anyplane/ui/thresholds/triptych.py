@@ -8,10 +8,10 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 from anyplane.state.captions import threshold_lines
 from anyplane.state.framing import Size
 from anyplane.state.scene import Scene
-from anyplane.state.threshold_classes import Classification, classify
-from anyplane.state.threshold_painting import CLASS_COLORS
-from anyplane.state.threshold_tables import table_text
 from anyplane.state.thresholds import Display
+from anyplane.state.thresholds.classes import Classification, classify
+from anyplane.state.thresholds.painting import CLASS_COLORS
+from anyplane.state.thresholds.tables import table_text
 from anyplane.state.view import ViewState
 from anyplane.ui.drawing import Align, draw_text
 from anyplane.ui.export.subject import Marks

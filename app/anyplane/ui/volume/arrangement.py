@@ -1,7 +1,7 @@
 """Where the panes sit, and which of them are on show."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from anyplane.imaging.bounds import is_picture
 from anyplane.ui.controls.basics import flush, row

@@ -8,7 +8,7 @@ import numpy as np
 from anyplane.formats.nifti_writer import write_nifti
 from anyplane.imaging.volume import Volume
 from anyplane.progress import Progress, part
-from anyplane.state.threshold_classes import Classification
+from anyplane.state.thresholds.classes import Classification
 from anyplane.threshold.blocks import blocks
 from anyplane.threshold.labels import LEFT_OUT, label_values
 

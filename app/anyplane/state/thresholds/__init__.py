@@ -1,4 +1,4 @@
-"""The user's threshold settings."""
+"""The user's threshold settings. The modules beside them load only when thresholds are on."""
 
 import math
 from collections.abc import Sequence

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from anyplane.formats.csv_writer import write_csv
 from anyplane.state.captions import number
-from anyplane.state.threshold_classes import Classification
+from anyplane.state.thresholds.classes import Classification
 
 
 def value_digits(found: Classification) -> int:

@@ -8,7 +8,7 @@ from anyplane.imaging.palettes import palette
 from anyplane.imaging.shading import paint_classes, shade
 from anyplane.imaging.volume import Volume
 from anyplane.state.memo import Memo
-from anyplane.state.threshold_classes import Classification
+from anyplane.state.thresholds.classes import Classification
 from anyplane.state.view import ViewState
 from anyplane.threshold.labels import counted
 from anyplane.threshold.lattice import LocalThresholds, stretched

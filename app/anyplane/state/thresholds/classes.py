@@ -11,9 +11,9 @@ from anyplane.imaging.volume import Volume
 from anyplane.progress import Progress, silent
 from anyplane.state.memo import Memo
 from anyplane.state.scene import Layer
-from anyplane.state.threshold_sources import Tally, region_tally, slice_tally, volume_tally
-from anyplane.state.threshold_surveys import Job, LocalOptions, Survey, known_survey, survey
 from anyplane.state.thresholds import ThresholdView
+from anyplane.state.thresholds.sources import Tally, region_tally, slice_tally, volume_tally
+from anyplane.state.thresholds.surveys import Job, LocalOptions, Survey, known_survey, survey
 from anyplane.state.view import ViewState
 from anyplane.threshold.analysis import Analysis, analyse
 from anyplane.threshold.blocks import BLOCK_SIZE, Floats
