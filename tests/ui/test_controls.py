@@ -2,6 +2,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
 
 from anyplane import Plane, Volume
 from anyplane.state import picture
+from anyplane.ui.views.settling import is_a_jump, part_way
 
 
 def slide(user, control, share):
@@ -187,3 +189,44 @@ def test_no_two_commands_share_a_key(viewer):
         viewer.window.show_workspace(name)
         keys = [k for c in viewer.shell.commands.listed() for k in c.shortcut.split("; ") if k]
         assert len(keys) == len(set(keys)) > 5
+
+
+def test_a_typed_unit_runs_no_command_and_shortcuts_work_after_the_edit(viewer):
+    field, start = viewer.volume.plane_panel.offset.field, viewer.view
+    field.setFocus()
+    field.selectAll()
+    for key in ("1", "2", "Space", "M", "M", "E", "Return"):
+        viewer.key(key)
+    viewer.rest()
+    assert viewer.view == start.with_plane(offset=12)
+    viewer.key("Ctrl+Z")
+    assert viewer.view == start
+    viewer.key("E")
+    assert viewer.view.edges == "drawing"
+
+
+@pytest.mark.parametrize("theta", [90, 180, 150])
+def test_on_release_the_picture_turns_from_where_it_was_to_upright(viewer, theta):
+    pane, slider = viewer.views.slice, viewer.volume.plane_panel.phi.slider
+    viewer.store.change(plane=Plane(0, theta))
+    middle = slider.width() // 2
+    viewer.press(slider, (middle, 10))
+    for x in range(middle, middle + slider.width() // 5):
+        viewer.move(slider, (x, 10))
+    held = pane.canvas
+    viewer.release(slider, (x, 10))
+    new = pane.canvas
+    assert new.picture.grid.up[2] > 0.9
+    assert is_a_jump(held.picture.grid, new.picture.grid)
+    point, centre = new.to_patient(QPointF(100, 60)), new.rect.center()
+    for share, canvas in ((0, held), (1, new)):
+        moved = (
+            part_way(held.picture.grid, new.picture.grid, share).map(QPointF(100, 60) - centre)
+            + centre
+        )
+        assert (moved.x(), moved.y()) == pytest.approx(canvas.to_screen(point))
+
+
+def test_a_disabled_button_looks_it(user):
+    button = user.shell.toolbar.widgetForAction(user.shell.commands.action("edit.undo"))
+    assert 60 < user.pixels(button).max() < 130

@@ -125,3 +125,10 @@ def test_a_name_stays_text_in_the_csv(block, tmp_path):
     (row,) = csv.DictReader((tmp_path / "sizes.csv").read_text("utf-8-sig").splitlines())
     assert (row["name"], row["unit"]) == ("'=1+1 <b>", "mm")
     assert float(row["size"]) == pytest.approx(60, rel=0.005)
+
+
+def test_measuring_with_the_keyboard_alone(block):
+    for keys in ("D", "Alt+Return", *["Alt+Shift+Right"] * 3, *["Alt+Shift+Up"] * 4, "Alt+Return"):
+        block.key(keys)
+    assert last_size(block) == pytest.approx(100 * block.views.slice.canvas.mm_per_unit)
+    assert green(block) > 80

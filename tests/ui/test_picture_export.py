@@ -51,6 +51,13 @@ def test_the_export_has_the_panes_pixels(viewer, tmp_path):
     assert np.abs(read(tmp_path / "out.png") - shown)[inner].max() <= 1
 
 
+def test_a_maximised_small_view_is_what_gets_exported(viewer, tmp_path):
+    viewer.double_click(viewer.views.coronal, (30, 40))
+    shown = viewer.pixels(viewer.views.coronal)
+    export(viewer, tmp_path / "out.png", size=shown.shape[1::-1])
+    assert np.abs(read(tmp_path / "out.png") - shown)[90:-90, 200:-200].mean() < 1
+
+
 def test_marks_are_optional_and_in_proportion(viewer, tmp_path):
     shares = []
     for side in (600, 2400):

@@ -42,7 +42,7 @@ def test_a_ring_turns_the_plane_and_its_knob_stays_under_the_pointer(viewer, rin
 def test_the_plane_and_its_arrow_slide_with_the_pointer(viewer, handle):
     space, plane = viewer.views.space, viewer.view.plane
     sideways = np.cross(plane.normal, (0, 1, 0))
-    grip = plane.origin + (50 * plane.normal if handle == "arrow" else 35 * sideways)
+    grip = plane.origin + (55 * plane.normal if handle == "arrow" else 35 * sideways)
     start, end = space.lens().project([grip, grip + 25 * plane.normal])
     before = viewer.pixels(viewer.views.slice)
     viewer.move(space, start)

@@ -12,6 +12,7 @@ from anyplane.formats.companions import companion, split_ending
 from anyplane.formats.limits import check_file, reading
 from anyplane.formats.raw import NeedsLayout, RawLayout, read_raw
 from anyplane.formats.text_header import decoded
+from anyplane.formats.watching import watched
 from anyplane.imaging.volume import Volume
 from anyplane.progress import Progress
 
@@ -61,7 +62,7 @@ def read_any(
 ) -> Volume:
     with reading(path):
         if layout is not None:
-            return read_raw(path, layout, progress)
+            return watched(read_raw(path, layout, progress))
         kind, header = recognise(path)
     with reading(header, kind.title):
         if kind is DICOM:
@@ -74,7 +75,7 @@ def read_any(
         if header != path and not any(map(path.samefile, volume.details.files)):
             raise NeedsLayout(path)
         progress(1.0)
-        return volume
+        return watched(volume)
 
 
 def recognise(path: Path) -> tuple[Format, Path]:

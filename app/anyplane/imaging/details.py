@@ -1,6 +1,6 @@
 """What a file says about its volume, beyond the voxels and where they lie."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +16,8 @@ class Details:
     """How a headerless file was read, as JSON values."""
     files: tuple[Path, ...] = ()
     """Every file that was read. No export may replace one."""
+    verify: Callable[[], None] | None = None
+    """Raises `InputError` once the voxels can no longer be trusted."""
 
     slope: float = 1.0
     intercept: float = 0.0

@@ -93,6 +93,8 @@ class Volume:
         """One frame's stored numbers, before slope and intercept. This may read from disk."""
         if not (isinstance(frame, int | np.integer) and 0 <= frame < self.frames):
             raise InputError(f"There is no frame {frame}; choose from 0 to {self.frames - 1}.")
+        if self.details.verify:
+            self.details.verify()
         if (kept := self._kept.get(frame)) is not None:
             return kept
         with self._reading:

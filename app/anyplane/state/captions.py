@@ -6,6 +6,7 @@ import numpy as np
 
 from anyplane.imaging.arrays import Floats, transform
 from anyplane.imaging.bounds import is_picture
+from anyplane.imaging.plane import Plane
 from anyplane.imaging.volume import Volume
 from anyplane.state.scene import Scene
 from anyplane.state.thresholds import ThresholdView
@@ -45,7 +46,18 @@ def plane_lines(volume: Volume, view: ViewState) -> list[str]:
         f"φ {fixed(plane.phi)}°  θ {fixed(plane.theta)}°{roll}",
         f"offset {fixed(plane.offset, decimals)} {unit}",
         f"centre {', '.join(fixed(value, decimals) for value in plane.center)}",
+        *location_lines(volume, plane),
     ]
+
+
+def location_lines(volume: Volume, plane: Plane) -> list[str]:
+    """The plane's place along the axis it faces: no letter tells a sagittal slice's side."""
+    if not (volume.details.oriented and volume.details.calibrated):
+        return []
+    axis = int(np.abs(plane.normal).argmax())
+    place = round(float(plane.origin[axis]), decimals := length_decimals(volume))
+    side = ("RAS" if place > 0 else "LPI")[axis] if place else "xyz"[axis]
+    return [f"at {side} {fixed(abs(place), decimals)} mm"]
 
 
 def image_lines(scene: Scene, view: ViewState) -> list[str]:
@@ -56,6 +68,8 @@ def image_lines(scene: Scene, view: ViewState) -> list[str]:
     if view.thickness:
         projection = PROJECTION_TITLES[view.projection].lower()
         lines.append(f"{projection} of {number(view.thickness)} {volume.details.unit}")
+    if scene.overlay and view.overlay.visible:
+        lines.append("with a label overlay" if view.overlay.labels else "with an overlay")
     if view.edges != "off":
         lines.append(f"edges above {number(edge_threshold(scene.base, view), 3)}")
     if view.edges != "drawing":
@@ -63,7 +77,8 @@ def image_lines(scene: Scene, view: ViewState) -> list[str]:
             lines += threshold_lines(volume, view.thresholds)
         if view.sharpen:
             lines.append(f"sharpened, α {view.alpha:.2f}")
-        lines.append(f"W {number(view.window, 3)}  L {number(view.level, 3)}")
+        inverted = "  inverted" * (view.invert != volume.details.inverted)
+        lines.append(f"W {number(view.window, 3)}  L {number(view.level, 3)}{inverted}")
     return lines
 
 
@@ -104,6 +119,8 @@ def readout(scene: Scene, view: ViewState, point: Floats) -> str:
     flat = is_picture(volume)
     parts.append(("pixel {}, {}" if flat else "voxel {}, {}, {}").format(*index))
     parts.append(f"value {number(float(volume.sample([point], 'nearest', view.frame)[0]), 6)}")
+    if view.thickness:
+        parts[-1] += " in the slab's middle plane"
     if scene.overlay and view.overlay.visible:
         overlay = scene.overlay.volume
         value = overlay.sample([point], "nearest", min(view.frame, overlay.frames - 1))[0]

@@ -1,14 +1,18 @@
 """A second volume laid over the first: how it is shown, and its colours on a grid."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from anyplane.imaging.arrays import Argb, Pixels
+from anyplane.imaging.arrays import Argb, Interpolation, Pixels, Projection
 from anyplane.imaging.bounds import corners
+from anyplane.imaging.grid import Grid
 from anyplane.imaging.levels import looks_like_labels
 from anyplane.imaging.palettes import Colormap, label_palette, palette
+from anyplane.imaging.sampling import sample_grid
 from anyplane.imaging.shading import shade
+from anyplane.imaging.volume import Volume
 from anyplane.state.scene import Layer, Scene
 
 
@@ -45,8 +49,11 @@ def overlay_doubts(scene: Scene) -> list[str]:
     doubts = [f"Overlay: {warning}" for warning in overlay.warnings]
     first, second = corners(base), corners(overlay)
     spaces = [volume.details.dicom.get("FrameOfReferenceUID") for volume in (base, overlay)]
-    if (first.min(0) >= second.max(0)).any() or (second.min(0) >= first.max(0)).any():
+    shared = np.minimum(first.max(0), second.max(0)) - np.maximum(first.min(0), second.min(0))
+    if (shared <= 0).any():
         doubts.append("The overlay lies wholly outside the volume, so none of it shows.")
+    elif np.prod(shared / np.minimum(np.ptp(first, axis=0), np.ptp(second, axis=0))) < 0.4:
+        doubts.append("Most of the overlay lies outside the volume, so the two may not line up.")
     elif base.details.oriented != overlay.details.oriented:
         doubts.append("Only one of the two volumes has an orientation, so they may not line up.")
     elif all(spaces) and spaces[0] != spaces[1]:
@@ -55,6 +62,28 @@ def overlay_doubts(scene: Scene) -> list[str]:
     if all(patients) and patients[0] != patients[1]:
         doubts.append("The overlay has another patient ID than the volume.")
     return doubts
+
+
+def overlay_values(
+    look: OverlayView,
+    volume: Volume,
+    grid: Grid,
+    interpolation: Interpolation,
+    frame: int,
+    thickness: float,
+    projection: Projection,
+) -> Pixels:
+    """In a maximum or minimum slab the strongest value wins, so that no finding is erased."""
+    if look.labels:  # neither a blend nor a projection of label numbers is a label
+        return sample_grid(volume, grid, "nearest", frame)
+    slab = partial(sample_grid, volume, grid, interpolation, frame, thickness)
+    if projection == "mean" or not thickness:
+        return slab("mean")
+    greatest = slab("max")
+    if not look.mirrored:
+        return greatest
+    least = slab("min")
+    return np.where(-least > greatest, least, greatest)
 
 
 def overlay_colors(values: Pixels, look: OverlayView) -> Argb:

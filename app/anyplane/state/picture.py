@@ -18,7 +18,7 @@ from anyplane.imaging.volume import Volume
 from anyplane.state.framing import Size, framed
 from anyplane.state.measurement import Measurement
 from anyplane.state.memo import Memo
-from anyplane.state.overlay import overlay_colors
+from anyplane.state.overlay import overlay_colors, overlay_values
 from anyplane.state.results import Statistics, statistics
 from anyplane.state.scene import Layer, Scene
 from anyplane.state.view import ViewState, edge_threshold
@@ -127,11 +127,10 @@ class Renderer:
         paint_classes(colors, strength, [edge_threshold(layer, view)], inks)
 
     def _draw_overlay(self, colors: Argb, volume: Volume, view: ViewState, grid: Grid) -> None:
-        # Neither a blend nor a projection of label numbers is a label.
-        interpolation = "nearest" if view.overlay.labels else view.interpolation
-        thickness = 0.0 if view.overlay.labels else view.thickness
-        how = grid, interpolation, min(view.frame, volume.frames - 1), thickness, view.projection
-        values = self._overlay.get((volume, how), partial(sample_grid, volume, *how))
+        look, frame = view.overlay, min(view.frame, volume.frames - 1)
+        how = volume, grid, view.interpolation, frame, view.thickness, view.projection
+        depends_on = how, look.labels, look.mirrored
+        values = self._overlay.get(depends_on, partial(overlay_values, look, *how))
         blend(colors, overlay_colors(values, view.overlay), view.overlay.opacity)
 
 

@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 from string import Template
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -31,14 +32,27 @@ RESOURCES = next(
 
 @cache
 def icon(name: str) -> QIcon:
-    made = QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
-    # Qt's own way of greying an icon out barely shows on a dark ground.
-    greyed = made.pixmap(40)
-    with QPainter(greyed) as painter:
-        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
-        painter.fillRect(greyed.rect(), QColor(FAINT))
-    made.addPixmap(greyed, QIcon.Mode.Disabled)
+    """A 16 or 20 pixel icon, drawn for each screen's scale.
+
+    Qt's own greying barely shows on a dark ground, and an SVG icon takes no other.
+    """
+    drawing, made = _drawing(name), QIcon()
+    for ratio in {screen.devicePixelRatio() for screen in QApplication.screens()}:
+        for side in (16, 20):
+            made.addPixmap(pixmap := drawing.pixmap(QSize(side, side), ratio))
+            with QPainter(greyed := pixmap.copy()) as painter:
+                painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+                painter.fillRect(greyed.rect(), QColor(FAINT))
+            made.addPixmap(greyed, QIcon.Mode.Disabled)
     return made
+
+
+def logo() -> QIcon:
+    return _drawing("anyplane")
+
+
+def _drawing(name: str) -> QIcon:
+    return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
 
 
 def font(pixels: int, bold: bool = False) -> QFont:
@@ -82,4 +96,4 @@ def apply_theme(application: QApplication) -> None:
         icons=(RESOURCES / "icons").as_posix(),
     )
     application.setStyleSheet(sheet)
-    application.setWindowIcon(icon("anyplane"))
+    application.setWindowIcon(logo())

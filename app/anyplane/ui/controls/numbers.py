@@ -3,13 +3,14 @@
 import math
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent, QValidator, QWheelEvent
+from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QMouseEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QSlider, QStyle, QWidget
 
 from anyplane.ui.controls.basics import caption, flush, icon_button
 
 _HANDLE_WIDTH = 13
 _STEPS = 3600
+_CLIPBOARD_KEYS = [QKeySequence.StandardKey[name] for name in ("SelectAll", "Copy", "Cut", "Paste")]
 
 
 def decimals_for(span: float) -> int:
@@ -26,6 +27,7 @@ class NumberField(QDoubleSpinBox):
         self, name: str, low: float, high: float, decimals: int = 1, unit: str = ""
     ) -> None:
         super().__init__()
+        self._text = self.lineEdit()
         self.setKeyboardTracking(False)
         self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -36,6 +38,10 @@ class NumberField(QDoubleSpinBox):
         self.set_limits(low, high, decimals)
         self.set_unit(unit)
         self.valueChanged.connect(self.edited)
+        self.editingFinished.connect(self._end_edit)
+
+    def _end_edit(self) -> None:
+        self._text.setModified(False)
 
     def set_limits(self, low: float, high: float, decimals: int) -> None:
         if (self.minimum(), self.maximum(), self.decimals()) != (low, high, decimals):
@@ -68,10 +74,18 @@ class NumberField(QDoubleSpinBox):
         return self.textFromValue(min(max(value, self.minimum()), self.maximum())) + self.suffix()
 
     def event(self, event: QEvent) -> bool:
-        # Letters are no part of a number, so they stay free as shortcuts.
-        if isinstance(event, QKeyEvent) and event.text().isalpha():
-            event.ignore()
-            return False
+        # Between edits the field has no use for letters or for an undo of its own, so they stay
+        # shortcuts. During an edit, a typed unit must not run commands.
+        if isinstance(event, QKeyEvent) and Qt.Key.Key_A <= event.key() <= Qt.Key.Key_Z:
+            if not self._text.isModified() and not any(map(event.matches, _CLIPBOARD_KEYS)):
+                event.ignore()
+                return False
+            if (
+                event.text().isalpha()
+                and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            ):
+                event.accept()
+                return True
         return super().event(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:

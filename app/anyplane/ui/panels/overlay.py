@@ -5,10 +5,11 @@ from functools import partial
 from anyplane.state.memo import Memo
 from anyplane.state.overlay import OverlayView, initial_overlay
 from anyplane.state.view import ViewState
-from anyplane.ui.controls.basics import action_button, check_box, row
+from anyplane.ui.controls.basics import action_button, check_box, plain_tip, row
 from anyplane.ui.controls.binding import Bindings, with_field
 from anyplane.ui.controls.choices import Dropdown
 from anyplane.ui.controls.numbers import NumberSlider, decimals_for
+from anyplane.ui.controls.section import SidePanel
 from anyplane.ui.panels.image import COLORMAP_TITLES
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.volume.store import VolumeStore
@@ -17,8 +18,8 @@ from anyplane.ui.volume.store import VolumeStore
 class OverlayPanel:
     """On show only while there is an overlay."""
 
-    def __init__(self, shell: Shell, store: VolumeStore) -> None:
-        self._store = store
+    def __init__(self, shell: Shell, store: VolumeStore, side: SidePanel) -> None:
+        self._store, self._side = store, side
         self.section = shell.section("volume.overlay", "Overlay", unfolded=True)
         self._fitted = Memo[None]()
         self.low = NumberSlider("From", "Lower values are not drawn")
@@ -57,6 +58,8 @@ class OverlayPanel:
         layer = self._store.scene.overlay
         self.section.setVisible(layer is not None)
         if layer:
+            self._side.reveal(self.section)
+            self.visible.setToolTip(plain_tip(layer.volume.details.name))
             low, high = layer.levels.least, max(layer.levels.greatest, -layer.levels.least)
             far = 1000 * max(abs(low), abs(high))
             for control in (self.low, self.high):

@@ -13,7 +13,7 @@ from anyplane.ui.controls.basics import plain_label, plain_list
 from anyplane.ui.shell.commands import MENUS, Command
 from anyplane.ui.shell.dialogs import Dialog
 from anyplane.ui.shell.shell import Shell
-from anyplane.ui.theme import font, icon
+from anyplane.ui.theme import font, logo
 
 _ABOUT = (
     "For research and teaching. Anyplane is not a certified medical device: "
@@ -64,14 +64,14 @@ def _native(shortcut: str) -> str:
 
 def _about(shell: Shell) -> None:
     dialog = Dialog(shell.window, "About Anyplane")
-    logo, name = QLabel(), plain_label(f"Anyplane {__version__}")
-    logo.setPixmap(icon("anyplane").pixmap(56))
+    sign, name = QLabel(), plain_label(f"Anyplane {__version__}")
+    sign.setPixmap(logo().pixmap(56))
     name.setFont(font(18, bold=True))
     paragraphs = [
         plain_label(text, "hint" if n else "", wrap=True)
         for n, text in enumerate((*_ABOUT, f"Numba kernels: {kernels.status()}."))
     ]
-    for widget in (logo, name, *paragraphs):
+    for widget in (sign, name, *paragraphs):
         dialog.column.addWidget(widget)
     dialog.setFixedWidth(460)
     dialog.show()

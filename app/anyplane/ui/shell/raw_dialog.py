@@ -81,8 +81,9 @@ class RawDialog(Dialog):
         self.column.addLayout(beside)
         self.column.addWidget(self.verdict)
         if video:
-            for control in (*self.sizes[:2], self.dtype, self.offset):
-                control.edited.connect(self._take_all_frames)
+            self.dtype.edited.connect(self._take_all_frames)
+            for field in (*self.sizes[:2], self.offset):
+                field.edited.connect(self._take_all_frames)
             self._take_all_frames()
         for edited in (self.dtype.edited, self.order.edited, self.offset.edited):
             edited.connect(self._check)

@@ -41,6 +41,7 @@ class ClassTable(QTreeWidget):
     def show_classes(self, found: Classification | None) -> None:
         self.blockSignals(True)
         heading, *rows = table_text(found) if found and found.analysis else [self._heading]
+        self.setHeaderHidden(not heading)
         if heading != self._heading:
             self._heading, self._widths = heading, []
             self.clear()

@@ -57,16 +57,15 @@ class GuidePane(SlicePane):
         roomy = min(canvas.width, canvas.height) >= _ROOMY
         area = canvas.rect.adjusted(10, 8, -10, -8) if roomy else canvas.rect.adjusted(5, 2, -5, -2)
         if roomy:
-            draw_marks(painter, canvas, Marks(parameters=False))
+            draw_marks(painter, canvas, Marks())
         else:
             draw_measurements(painter, canvas, labelled=False)
             draw_letters(painter, canvas.picture, area, 10)
         oriented = canvas.picture.scene.volume.details.oriented
         unnamed = {"axial": "x–y", "coronal": "x–z", "sagittal": "y–z"}
+        side = Align.AlignRight if roomy else Align.AlignLeft
         title = self.name.capitalize() if oriented else unnamed[self.name]
-        draw_text(
-            painter, [title], area, Align.AlignLeft | Align.AlignTop, 13 if roomy else 10, MUTED
-        )
+        draw_text(painter, [title], area, side | Align.AlignTop, 13 if roomy else 10, MUTED)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.line.take_back_click()

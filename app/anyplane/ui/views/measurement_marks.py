@@ -32,7 +32,11 @@ def draw_measurements(painter: QPainter, canvas: Canvas, labelled: bool = True) 
             continue
         size = size_text(canvas.picture.scene.volume, measurement)
         lines = [f"{measurement.name[:40]}  {size}".strip()]
-        lines += statistics_lines(found) if found else []
+        if found:
+            lines += statistics_lines(found)
+            lines += ["in the slab's middle plane"] * (canvas.picture.view.thickness > 0)
+        elif measurement.is_region:
+            lines.append(f"values on frame {measurement.frame + 1}")
         x, y = outline[1 if measurement.kind == "angle" else outline[:, 0].argmax()]
         box = _free_place(text_box(lines, QRectF(x + 10, y + 2, 0, 0), _CORNER, 12), canvas, taken)
         taken.append(box)

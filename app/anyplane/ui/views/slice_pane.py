@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
@@ -14,20 +15,17 @@ from PySide6.QtGui import (
 )
 
 from anyplane.imaging.arrays import Floats
-from anyplane.imaging.bounds import cut_polygon
 from anyplane.state.captions import readout
 from anyplane.state.frames import Frame, PaneName
 from anyplane.state.framing import panned, zoomed
 from anyplane.state.presets import stepped
 from anyplane.state.scene import NOTHING
 from anyplane.state.view import ViewState
-from anyplane.ui.drawing import Align, draw_text
-from anyplane.ui.export.subject import Marks
+from anyplane.ui.drawing import Align, draw_line, draw_text
 from anyplane.ui.theme import ACCENT, BACKDROP, MUTED
 from anyplane.ui.tools.tool import Drag, Pointer, Tool
 from anyplane.ui.tools.toolbox import Toolbox
 from anyplane.ui.views.canvas import Canvas
-from anyplane.ui.views.marks import draw_marks
 from anyplane.ui.views.pane import Pane, notches
 from anyplane.ui.volume.store import VolumeStore
 
@@ -47,7 +45,7 @@ class SlicePane(Pane):
         self._drag: Drag | None = None
         self._button, self._start, self._moved = Button.NoButton, QPointF(), False
         self._position: QPointF | None = None
-        self._turned = 0.0
+        self._turned, self._keyed = 0.0, False
         toolbox.changed.connect(self.update)
 
     @property
@@ -84,14 +82,26 @@ class SlicePane(Pane):
         return self.toolbox.active
 
     def draw_marks(self, painter: QPainter, canvas: Canvas) -> None:
-        draw_marks(painter, canvas, Marks())
-        view, volume = canvas.picture.view, canvas.picture.scene.volume
-        if not view.thickness and not len(cut_polygon(volume, view.plane)):
-            lines = ["The plane misses the volume.", "Plane > Reset brings it back."]
-            draw_text(painter, lines, canvas.rect, Align.AlignCenter, 13, MUTED)
-        elif self.store.peeking:
-            corner = canvas.rect.adjusted(10, 8, -10, -8)
-            draw_text(painter, ["unfiltered"], corner, Align.AlignRight | Align.AlignTop)
+        raise NotImplementedError
+
+    def move_pointer(self, by: QPointF) -> None:
+        """Move the keyboard's pointer, which starts in the middle."""
+        if canvas := self.canvas:
+            place = (
+                self._position if self._keyed and self._position else canvas.rect.center()
+            ) + by
+            x, y = np.clip((place.x(), place.y()), 0, (canvas.width, canvas.height))
+            self._position, self._keyed = QPointF(x, y), True
+            for tool in self.tools():
+                tool.hover(Pointer(canvas, self._position))
+            self._read_out()
+            self.update()
+
+    def click_at_pointer(self) -> None:
+        self.move_pointer(QPointF())
+        if (canvas := self.canvas) and self._position is not None:
+            pointer = Pointer(canvas, self._position)
+            (self._press(pointer) or Drag()).click(pointer)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -100,6 +110,10 @@ class SlicePane(Pane):
                 self.draw_marks(painter, canvas)
                 for tool in reversed(self.tools()):
                     tool.paint(painter, canvas)
+                if self._keyed and self._position is not None:
+                    place = np.array([self._position.x(), self._position.y()])
+                    for arm in np.eye(2) * 9:
+                        draw_line(painter, np.array([place - arm, place + arm]), ACCENT)
                 if canvas.width > _HINT_WIDTH and (hint := self.toolbox.current.hint):
                     area, align = canvas.rect.adjusted(0, 0, 0, -52), Align.AlignBottom
                     draw_text(
@@ -128,6 +142,9 @@ class SlicePane(Pane):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._position = event.position()
+        if self._keyed:
+            self._keyed = False
+            self.update()
         if not (pointer := self._pointer(event)):
             return
         if self._drag:
@@ -203,7 +220,10 @@ class SlicePane(Pane):
             return Drag(pan)
         if event.button() != Button.LeftButton:
             return None
-        return next(filter(None, (tool.press(start) for tool in self.tools())), None)
+        return self._press(start)
+
+    def _press(self, pointer: Pointer) -> Drag | None:
+        return next(filter(None, (tool.press(pointer) for tool in self.tools())), None)
 
     @staticmethod
     def _in_patient(canvas: Canvas, view: ViewState, away: QPointF) -> Floats:

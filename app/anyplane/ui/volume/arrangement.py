@@ -9,8 +9,8 @@ from anyplane.ui.controls.playback import PlaybackBar
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.tools.toolbox import Toolbox
 from anyplane.ui.views.guide_pane import GuidePane
+from anyplane.ui.views.oblique_pane import ObliquePane
 from anyplane.ui.views.pane import Pane
-from anyplane.ui.views.slice_pane import SlicePane
 from anyplane.ui.views.space.pane import SpacePane
 from anyplane.ui.volume.store import VolumeStore
 
@@ -21,7 +21,7 @@ class Views(QSplitter):
         self._store = store
         self.maximised: Pane | None = None
         self.space = SpacePane(store)
-        self.slice = SlicePane("slice", "Oblique slice", store, toolbox)
+        self.slice = ObliquePane(store, toolbox)
         self.axial = GuidePane("axial", store, toolbox)
         self.coronal = GuidePane("coronal", store, toolbox)
         self.sagittal = GuidePane("sagittal", store, toolbox)

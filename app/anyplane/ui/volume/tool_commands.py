@@ -1,8 +1,10 @@
 """The Tools menu: window/level and measuring."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+from PySide6.QtCore import QPointF
 
 from anyplane.state.measurement import Kind
 from anyplane.state.results import write_measurements
@@ -11,6 +13,8 @@ from anyplane.ui.shell.shell import Shell
 from anyplane.ui.tools.measurement_editor import MeasurementEditor
 from anyplane.ui.tools.measuring import Measuring
 from anyplane.ui.tools.toolbox import Toolbox
+from anyplane.ui.views.slice_pane import SlicePane
+from anyplane.ui.volume.arrangement import Views
 from anyplane.ui.volume.store import VolumeStore
 
 _MEASURES: tuple[tuple[Kind, str, str], ...] = (
@@ -21,12 +25,35 @@ _MEASURES: tuple[tuple[Kind, str, str], ...] = (
 )
 
 
+def pointer_commands(views: Views) -> list[Command]:
+    """Keys in place of the mouse, so that every tool can be used without one."""
+
+    def pane() -> SlicePane:
+        return views.focused if isinstance(views.focused, SlicePane) else views.slice
+
+    def move(by: QPointF) -> None:
+        pane().move_pointer(by)
+
+    ways = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
+    moves = [
+        Command(
+            f"pointer.{keys}{way}",
+            f"Move the pointer {way.lower()}{how}",
+            partial(move, QPointF(*direction) * step),
+            shortcut=f"{keys}{way}",
+        )
+        for keys, step, how in (("Alt+", 2, ""), ("Alt+Shift+", 20, ", far"))
+        for way, direction in ways.items()
+    ]
+    click = Command("pointer.click", "Click at the pointer", lambda: pane().click_at_pointer())
+    return [*moves, replace(click, shortcut="Alt+Return; Alt+Enter")]
+
+
 def tool_commands(
     shell: Shell,
     store: VolumeStore,
     toolbox: Toolbox,
     editor: MeasurementEditor,
-    made: Callable[[int], object],
 ) -> list[Command]:
     def export(target: Path) -> None:
         scene, measurements = store.scene, store.value.measurements
@@ -38,7 +65,7 @@ def tool_commands(
     tools = [
         toolbox.command(toolbox.default, "contrast", "Window and level", "W"),
         *(
-            toolbox.command(Measuring(kind, store, toolbox, made), kind, title, keys)
+            toolbox.command(Measuring(kind, store, toolbox, editor.select), kind, title, keys)
             for kind, title, keys in _MEASURES
         ),
     ]

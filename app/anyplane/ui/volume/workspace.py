@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
+from anyplane.state.captions import identity_lines
 from anyplane.state.frames import Frame
 from anyplane.ui.controls.basics import flush
 from anyplane.ui.controls.playback_commands import playback_commands
@@ -30,7 +31,7 @@ from anyplane.ui.volume.plane_commands import plane_commands
 from anyplane.ui.volume.renderer import LiveRenderer
 from anyplane.ui.volume.store import VolumeStore
 from anyplane.ui.volume.subjects import subjects
-from anyplane.ui.volume.tool_commands import tool_commands
+from anyplane.ui.volume.tool_commands import pointer_commands, tool_commands
 from anyplane.ui.volume.view_commands import GESTURES, view_commands
 
 
@@ -65,11 +66,12 @@ class VolumeWorkspace(Workspace):
 
     @property
     def title(self) -> str:
-        return self.store.volume.details.name
+        volume = self.store.volume
+        return "  ·  ".join([*identity_lines(volume), volume.details.name])
 
     @property
     def settled(self) -> bool:
-        return not self.renderer.worker.busy
+        return not (self.renderer.worker.busy or self.views.slice.settling)
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         self.opener.open_paths(paths)
@@ -88,7 +90,8 @@ class VolumeWorkspace(Workspace):
             *view_commands(shell, store, views),
             *playback_commands(views.playback),
             *plane_commands(shell, store, views, self.toolbox),
-            *tool_commands(shell, store, self.toolbox, self.editor, self._measured),
+            *pointer_commands(views),
+            *tool_commands(shell, store, self.toolbox, self.editor),
         ]
         shell.commands.add(self.name, commands, GESTURES)
 
@@ -98,7 +101,7 @@ class VolumeWorkspace(Workspace):
         self.image_panel = ImagePanel(shell, store)
         self.filter_panel = FilterPanel(shell, store)
         self.thresholds = ThresholdFeature(shell, store, self.views, self.renderer, self.side)
-        self.overlay_panel = OverlayPanel(shell, store)
+        self.overlay_panel = OverlayPanel(shell, store, self.side)
         self.measurement_panel = MeasurementPanel(shell, store, self.toolbox, self.editor)
         self.side.add(self.plane_panel.section, self.image_panel.section, self.filter_panel.section)
         self.side.add(self.thresholds.section)
@@ -143,7 +146,3 @@ class VolumeWorkspace(Workspace):
     def _start_opengl(self) -> None:
         if not self.renderer.worker.stopped:
             self.views.space.use_opengl(self.shell.settings.values.opengl)
-
-    def _measured(self, number: int) -> None:
-        self.editor.select(number)
-        self.side.reveal(self.measurement_panel.section)

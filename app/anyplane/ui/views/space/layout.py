@@ -18,7 +18,8 @@ Handle = Literal["plane", "arrow"] | Ring
 RINGS: tuple[Ring, Ring] = ("phi", "theta")
 
 HANDLE_COLOR, LIT_COLOR = "#d5d9df", "#ffffff"
-_RING_RADIUS, _ARROW_LENGTH = 0.72, 0.45
+_BEYOND = "#35769f"
+_RING_RADIUS, _ARROW_LENGTH = 0.6, 0.42
 _TURN = np.linspace(0, 360, 73)
 
 
@@ -45,6 +46,7 @@ class Layout:
     outline: Floats
     in_front: list[Stroke]
     arrowhead: Floats
+    arrow_color: str
     knobs: dict[Ring, Floats]
     labels: list[Label]
 
@@ -55,7 +57,7 @@ def ring_points(lens: Lens, plane: Plane, ring: Ring, degrees: Floats) -> Floats
     x, y, z = np.eye(3)
     cos, sin = cos_sin(plane.theta)
     start, quarter = (z, cos * x + sin * y) if ring == "phi" else (x, y)
-    radius = _RING_RADIUS * lens.radius * (1.0 if ring == "phi" else 1.17)
+    radius = _RING_RADIUS * lens.radius * (1.0 if ring == "phi" else 1.38)
     return np.asarray(plane.center + radius * (np.cos(turn) * start + np.sin(turn) * quarter))
 
 
@@ -84,6 +86,8 @@ def lay_out(
 
     knobs: dict[Ring, Floats] = {}
     arrowhead = np.empty((0, 2))
+    # It always points the way the offset grows; from behind the plane it shows through, dimmer.
+    arrow_color = LIT_COLOR if lit == "arrow" else ACCENT if towards @ plane.normal > 0 else _BEYOND
     if handles:
         for ring in RINGS:
             colors = (ACCENT, ACCENT) if lit == ring else ("#565c66", "#a9b0ba")
@@ -92,12 +96,11 @@ def lay_out(
                 ring_points(lens, plane, ring, np.array(getattr(plane, ring)))
             )
         foot = plane.center + np.clip(plane.offset, *reach(volume, plane)) * plane.normal
-        shaft = lens.project([foot, foot + _ARROW_LENGTH * lens.radius * towards])
-        color, width = (LIT_COLOR, 4.0) if lit == "arrow" else (ACCENT, 2.6)
-        in_front.append(Stroke(shaft, color, width, "arrow"))
+        shaft = lens.project([foot, foot + _ARROW_LENGTH * lens.radius * plane.normal])
+        in_front.append(Stroke(shaft, arrow_color, 4.0 if lit == "arrow" else 2.6, "arrow"))
         arrowhead = _arrowhead(shaft)
     labels = _labels(lens, box) if volume.details.oriented else []
-    return Layout(behind, cut, outline, in_front, arrowhead, knobs, labels)
+    return Layout(behind, cut, outline, in_front, arrowhead, arrow_color, knobs, labels)
 
 
 def _split(line: Floats, heights: Floats) -> list[tuple[Floats, bool]]:
@@ -123,7 +126,7 @@ def _labels(lens: Lens, box: Floats) -> list[Label]:
     labels = []
     for axis, extent, names in zip(np.eye(3), np.ptp(box, axis=0), ("RL", "AP", "SI"), strict=True):
         for sign, name in zip((1, -1), names, strict=True):
-            point = lens.target + sign * axis * max(extent / 2, lens.radius * 0.97)
+            point = lens.target + sign * axis * max(extent / 2, lens.radius * 1.02)
             place = np.clip(lens.project(point), 10, (lens.width - 10, lens.height - 10))
             labels.append(Label(name, place, bool(lens.depth(point) > lens.depth(lens.target))))
     return labels

@@ -17,7 +17,7 @@ from anyplane.ui.theme import ACCENT, BACKDROP, FAINT, MUTED, TEXT
 from anyplane.ui.views.pane import Pane, notches
 from anyplane.ui.views.space.camera import Camera, Lens
 from anyplane.ui.views.space.handles import KNOB_RADIUS, grab, handle_at
-from anyplane.ui.views.space.layout import HANDLE_COLOR, LIT_COLOR, Handle, Layout, lay_out
+from anyplane.ui.views.space.layout import HANDLE_COLOR, Handle, Layout, lay_out
 from anyplane.ui.views.space.soft_painter import paint_softly
 from anyplane.ui.volume.store import VolumeStore
 
@@ -109,8 +109,8 @@ class SpacePane(Pane):
             layout = lay_out(lens, volume, texture.view.plane, self.lit)
             self._draw_scene(painter, lens, layout, texture)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            _draw_labels(painter, layout)
             _draw_grips(painter, layout, self.lit)
+            _draw_labels(painter, layout)
             if self.lit or not self._has_been_dragged:
                 strip = QRectF(0, self.height() - _HINT_HEIGHT, self.width(), _HINT_HEIGHT)
                 color = MUTED if self._has_been_dragged else ACCENT
@@ -201,7 +201,7 @@ def _draw_labels(painter: QPainter, layout: Layout) -> None:
 
 def _draw_grips(painter: QPainter, layout: Layout, lit: Handle | None) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(QColor(LIT_COLOR if lit == "arrow" else ACCENT))
+    painter.setBrush(QColor(layout.arrow_color))
     painter.drawPolygon(polygon(layout.arrowhead))
     for ring, (x, y) in layout.knobs.items():
         painter.setPen(pen(FAINT))
