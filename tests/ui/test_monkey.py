@@ -1,6 +1,7 @@
 """Thousands of random actions, most of them without waiting for the last one's picture."""
 
 import os
+import time
 from pathlib import Path
 from random import Random
 
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QFileDialog,
+    QMessageBox,
     QWidget,
 )
 
@@ -34,15 +36,20 @@ KEYS = [
 ]
 
 
+def close_what_blocks():
+    """A context menu, or the question whether to replace a file, does not return until closed."""
+    if popup := QApplication.activePopupWidget():
+        popup.close()
+    if isinstance(question := QApplication.activeModalWidget(), QMessageBox):
+        question.reject()
+
+
 class Monkey:
     def __init__(self, user, seed, folder, files):
         self.user, self.random, self.folder, self.files = user, Random(seed), folder, files
         self.window = user.window
-        # A context menu does not return until it is closed.
         closer = QTimer(self.window, interval=50)
-        closer.timeout.connect(
-            lambda: (popup := QApplication.activePopupWidget()) and popup.close()
-        )
+        closer.timeout.connect(close_what_blocks)
         closer.start()
 
     def act(self):
@@ -158,11 +165,20 @@ class Monkey:
         user = self.user
         for bar in self.window.findChildren(PlaybackBar):
             bar.pause()
+            # Learning up to a late frame, like a long export, would only take long.
+            bar.step(min(0, 10 - bar.wanted))
+        patience = time.monotonic() + 1
+        user.wait_until(lambda: not user.shell.tasks.writing or time.monotonic() > patience)
+        for task in user.shell.tasks.running:
+            if task.writes:
+                task.cancel()
         user.rest()
         assert "fault" not in user.shell.notices.shown, user.shell.last_error
         if self.window.active is not user.volume:
             shown = self.window.active.findChild(PlaybackBar)
-            assert shown.number.value() - 1 == shown.scrub.value()
+            frame, board = self.window.active.state().frame, self.window.active.view.board
+            assert shown.number.value() - 1 == shown.scrub.value() == frame
+            assert board is None or board.index == frame
             return
         view, scene = user.store.shown, user.store.scene
         for pane in user.views.panes:
@@ -197,6 +213,7 @@ def files(tmp_path, head):
     return sorted(tmp_path.glob("*.nii"))
 
 
+@pytest.mark.no_qt_log
 @pytest.mark.timeout(1200)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_use_ends_with_every_view_agreeing(user, files, tmp_path, seed):

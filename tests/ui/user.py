@@ -167,7 +167,9 @@ class User:
     def name_file(self, path):
         """Answer the file dialog that is open."""
         dialog = self.dialog(QFileDialog)
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        field = dialog.findChild(QLineEdit, "fileNameEdit")
+        field.setFocus()  # or a file that is selected in the list would win
+        field.setText(str(path))
         dialog.accept()
         self.settle()
 

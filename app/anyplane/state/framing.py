@@ -15,7 +15,7 @@ Size = tuple[int, int]
 """Width and height in pixels."""
 
 ZOOM_LIMITS = (0.2, 64.0)
-_FILL = 0.92
+_FILL = 0.88
 
 
 def framed(volume: Volume, view: ViewState, size: Size) -> Grid:

@@ -3,7 +3,6 @@
 import os
 import sys
 
-from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QApplication
 
 from anyplane import __version__
@@ -27,7 +26,5 @@ def application(headless: bool = False) -> QApplication:
     started.setApplicationName("Anyplane")
     started.setApplicationVersion(__version__)
     started.setDesktopFileName("anyplane")
-    # Typed values should look like the painted ones, whatever the system's decimal sign.
-    QLocale.setDefault(QLocale.c())
     apply_theme(started)
     return started

@@ -38,7 +38,7 @@ class PlaybackBar(QWidget):
         self.scrub = Slider("Frame")
         self.scrub.valueChanged.connect(self._ask)
         self.scrub.sliderPressed.connect(self.pause)
-        self.scrub.sliderReleased.connect(lambda: self.scrub.show_value(self.wanted))
+        self.scrub.sliderReleased.connect(lambda: self._show_place(self.wanted))
         self.number = NumberField("Frame number", 1, 1, 0)
         self.number.edited.connect(lambda number: self._ask(round(number) - 1))
         self.total = plain_label(style="hint")
@@ -68,8 +68,7 @@ class PlaybackBar(QWidget):
 
     def show_frame(self, index: int) -> None:
         """Say that this frame is now on the screen."""
-        self.scrub.show_value(index)
-        self.number.show_value(index + 1)
+        self._show_place(index)
         if self.playing and not self._timer.isActive():
             self._timer.start(max(0, round((self._due - time.perf_counter()) * 1000)))
 
@@ -105,4 +104,9 @@ class PlaybackBar(QWidget):
 
     def _ask(self, index: int) -> None:
         self.wanted = index
+        self._show_place(index)
         self.seek.emit(index)
+
+    def _show_place(self, index: int) -> None:
+        self.scrub.show_value(index)
+        self.number.show_value(index + 1)

@@ -1,12 +1,13 @@
 """A side panel and its folding sections."""
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QSize, Qt, QTimer
 from PySide6.QtWidgets import QScrollArea, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from anyplane.ui.controls.basics import flush
 from anyplane.ui.theme import icon
 
 PANEL_WIDTH = 316
+_NESTING = 4
 
 
 class Section(QWidget):
@@ -63,5 +64,11 @@ class SidePanel(QScrollArea):
 
     def reveal(self, section: Section) -> None:
         section.unfold()
-        # The section has its new size only once the layouts have run.
-        QTimer.singleShot(20, section, lambda: self.ensureWidgetVisible(section, 0, 0))
+
+        def scroll() -> None:
+            # The section has its new size only once the layouts around it have run, inside out.
+            for _ in range(_NESTING):
+                QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            self.ensureWidgetVisible(section, 0, 0)
+
+        QTimer.singleShot(0, section, scroll)

@@ -71,9 +71,7 @@ class SourcePanel:
             for name, details in _SLIDERS.items()
         }
         self.drift = bind(
-            NumberSlider(
-                "Drift", "Pattern that has appeared since calibration", 0, 100, 1, "counts"
-            ),
+            NumberSlider("Drift", "Pattern that has appeared since calibration", 0, 100, 1, "DN"),
             "simulated.drift",
             read=lambda state: self._chosen("drift", state),
             default=lambda: None,

@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QToolButton, QWidget
 
 from anyplane.state.settings import Settings
+from anyplane.ui.theme import icon
 
 Kinds = Mapping[str, Sequence[str]]
 """File patterns by the name of their format."""
@@ -52,6 +53,11 @@ class FileQuestions:
     def _dialog(self, title: str, then: Callable[[Path], object]) -> QFileDialog:
         dialog = QFileDialog(self._window, title, self._settings.values.folder)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        # Where Qt's own dialog is used, its arrows are black.
+        for name, way in (("back", "left"), ("forward", "right"), ("toParent", "up")):
+            if arrow := dialog.findChild(QToolButton, f"{name}Button"):
+                arrow.setIcon(icon(f"chevron-{way}"))
+        dialog.resize(820, 480)
 
         def answered() -> None:
             path = Path(dialog.selectedFiles()[0])

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
-
 from anyplane.state.view import ViewState
 from anyplane.ui.controls.basics import check_box
 from anyplane.ui.controls.binding import Bindings, with_field
@@ -59,8 +57,7 @@ class ThresholdFeature:
             parts.clear()
 
     def _reveal(self) -> None:
-        # Later, when the section has grown to hold its controls.
-        QTimer.singleShot(0, self.section, lambda: self._side.reveal(self.section))
+        self._side.reveal(self.section)
 
     def _build(self) -> "ThresholdParts":
         from anyplane.ui.thresholds.parts import ThresholdParts
