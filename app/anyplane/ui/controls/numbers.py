@@ -3,7 +3,15 @@
 import math
 
 from PySide6.QtCore import QEvent, QLocale, Qt, Signal
-from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QMouseEvent, QValidator, QWheelEvent
+from PySide6.QtGui import (
+    QGuiApplication,
+    QHideEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QValidator,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QSlider, QStyle, QWidget
 
 from anyplane.ui.controls.basics import caption, flush, icon_button
@@ -107,6 +115,7 @@ class Slider(QSlider):
         self._grip = 0.0
 
     def show_value(self, value: int) -> None:
+        self._let_go_unless(QGuiApplication.mouseButtons())
         if not self.isSliderDown():
             self.blockSignals(True)
             self.setValue(value)
@@ -125,8 +134,7 @@ class Slider(QSlider):
             self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not event.buttons() & Qt.MouseButton.LeftButton:
-            self.setSliderDown(False)  # the release went to a dialog or another program
+        self._let_go_unless(event.buttons())
         if not self.isSliderDown():
             return
         at = round(event.position().x() - self._grip)
@@ -146,6 +154,10 @@ class Slider(QSlider):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.setSliderDown(False)
+
+    def _let_go_unless(self, held: Qt.MouseButton) -> None:
+        if self.isSliderDown() and not held & Qt.MouseButton.LeftButton:
+            self.setSliderDown(False)  # the release went to a dialog or another program
 
     @property
     def _span(self) -> int:
