@@ -34,6 +34,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, OutputError) as error:
         print(f"anyplane: {printable(str(error))}", file=sys.stderr)
         return 2
+    except ImportError as error:
+        if "cannot open shared object file" not in str(error):
+            raise
+        print(
+            f"anyplane: the system library {str(error).partition(':')[0]} is missing. Install it; "
+            "'python3 packaging/bootstrap.py run' does so on Debian and Ubuntu.",
+            file=sys.stderr,
+        )
+        return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

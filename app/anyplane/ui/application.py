@@ -1,8 +1,11 @@
 """Starting Qt, with a screen or without one."""
 
+import ctypes
 import os
 import sys
+from pathlib import Path
 
+from PySide6.QtCore import QLibraryInfo
 from PySide6.QtWidgets import QApplication
 
 from anyplane import __version__
@@ -22,9 +25,22 @@ def application(headless: bool = False) -> QApplication:
         return running
     # Elsewhere the offscreen platform has no fonts, and the native one needs no display.
     platform = ["-platform", "offscreen"] if headless and _NEEDS_A_DISPLAY else []
+    if not platform:
+        _check_x11_libraries()
     started = QApplication(["anyplane", *platform])
     started.setApplicationName("Anyplane")
     started.setApplicationVersion(__version__)
     started.setDesktopFileName("anyplane")
     apply_theme(started)
     return started
+
+
+def _check_x11_libraries() -> None:
+    """Qt would abort, and blame the wrong library."""
+    chosen = os.environ.get("QT_QPA_PLATFORM") or os.environ.get("WAYLAND_DISPLAY") or "xcb"
+    plugin = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms/libqxcb.so")
+    if chosen == "xcb" and plugin.is_file():
+        try:
+            ctypes.CDLL(str(plugin))
+        except OSError as error:
+            raise ImportError(str(error)) from error
