@@ -35,12 +35,14 @@ def correctors():
 
 def main(paths):
     print(f"dB gained at the last frame, the worse of two runs: {' / '.join(METHODS)}\n")
-    print_line(["scene", *(f"{name} (≥ {db:g})" for name, db in scenarios.TARGET_DB.items())])
-    print_line(["---"] * 4)
+    headings = [f"{name} (≥ {db:g})" for name, db in scenarios.TARGET_DB.items()]
+    targets = scenarios.TARGET_DB | dict.fromkeys(scenarios.HARD, 0)
+    print_line(["scene", *headings, *scenarios.HARD])
+    print_line(["---"] * (1 + len(targets)))
     all_met = True
     for number, (name, scene) in enumerate(scenes(paths), 1):
         cells = [name]
-        for scenario, target in scenarios.TARGET_DB.items():
+        for scenario, target in targets.items():
             films = (scenarios.film(scene, scenario, level, level + number) for level in LEVELS)
             runs = np.array([scenarios.final_db(film, *correctors()) for film in films])
             met = runs[:, 0].min() >= target and not runs.argmax(axis=1).any()

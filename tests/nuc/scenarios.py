@@ -5,6 +5,8 @@ import numpy as np
 SHAPE = (120, 160)
 FRAMES = {"pan": 600, "pan-stop-pan": 905, "still": 2000, "flat": 2000}
 TARGET_DB = {"pan": 14.5, "pan-stop-pan": 13.5, "still": 3.0}
+HARD = ("strong pattern", "bonnet")
+"""Pans with no target but to beat the published methods."""
 TARGET_NONUNIFORMITY = 0.034
 
 
@@ -14,20 +16,31 @@ def film(scene, scenario, level=8000.0, seed=0):
     if scenario == "flat":
         views = (np.zeros(SHAPE) for _ in range(FRAMES[scenario]))
         return detect(views, level, seed, strength=0.15)
+    if scenario == "strong pattern":
+        views = (view(scene, t) for t in range(FRAMES["pan"]))
+        return detect(views, level, seed, strength=2, offsets=10)
+    if scenario == "bonnet":
+        bonnet = view(scene, 777)[:30]
+        views = (np.vstack([view(scene, t)[:-30], bonnet]) for t in range(FRAMES["pan"]))
+        return detect(views, level, seed)
     steps = np.arange(FRAMES[scenario])
     paused = np.minimum(steps, 300) + np.maximum(steps - 900, 0)
     travel = {"pan": steps, "pan-stop-pan": paused, "still": 0 * steps}[scenario]
     return detect((view(scene, t) for t in travel), level, seed)
 
 
-def detect(views, level=8000.0, seed=0, strength=1.0):
-    """Add 2 % of gain error, 12 counts each of offset and column stripes, and 2.5 of noise."""
+def detect(views, level=8000.0, seed=0, strength=1.0, offsets=1.0):
+    """Add 2 % of gain error, 12 counts each of offset and column stripes, and 2.5 of noise.
+
+    `strength` scales the whole pattern, and `offsets` the offsets and stripes once more.
+    """
     random = np.random.default_rng(seed)
     gain = offset = None
     for seen in views:
         if gain is None:
             gain = 1 + strength * random.normal(0, 0.02, seen.shape)
             offset = random.normal(0, 12, seen.shape) + random.normal(0, 12, seen.shape[1])
+            offset *= offsets
         frame = level + gain * seen + strength * offset + random.normal(0, 2.5, seen.shape)
         yield np.rint(frame).astype(np.uint16), level + seen
 

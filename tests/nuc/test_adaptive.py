@@ -9,6 +9,7 @@ from anyplane.nuc.metrics import error, nonuniformity
 from anyplane.nuc.registration import pyramid, register
 from anyplane.nuc.simulator import Detector, Simulation
 from tests.nuc.scenarios import (
+    HARD,
     TARGET_DB,
     TARGET_NONUNIFORMITY,
     detect,
@@ -33,6 +34,33 @@ def test_it_meets_the_targets_and_beats_the_paper(scenario, name, level, street)
     ours, *papers = final_db(pairs, Corrector(), Corrector("nn"), Corrector("combined"))
     assert ours >= TARGET_DB[scenario]
     assert ours > max(papers)
+
+
+@pytest.mark.parametrize("scenario", HARD)
+@pytest.mark.parametrize("name", ["street", "coins"])
+def test_it_beats_the_paper_on_hard_pans(scenario, name, street):
+    pairs = film(street if name == "street" else photograph(name), scenario, seed=7)
+    ours, *papers = final_db(pairs, Corrector(), Corrector("nn"), Corrector("combined"))
+    assert ours > max(*papers, 8) + 2
+
+
+@pytest.mark.parametrize("scenario", HARD)
+def test_a_snapshot_in_the_middle_of_a_revision_carries_on_exactly(scenario, street):
+    frames = [frame for frame, _ in islice(film(street, scenario), 70)]
+    played, restored = Corrector(), Corrector()
+    for frame in frames[:45]:
+        played.process(frame)
+    restored.restore(played.snapshot())
+    for frame in frames[45:]:
+        np.testing.assert_array_equal(restored.process(frame), played.process(frame))
+
+
+def test_a_noisy_slope_does_not_come_out_in_steps():
+    frame = 8000 + 2 * np.arange(160) + np.random.default_rng(0).normal(0, 40, (120, 160))
+    steps = np.diff(Corrector().process(frame), axis=1) ** 2
+    by_place_in_block = [steps[:, start::4].mean() for start in range(4)]
+    # Blocks with hard edges give 2.3 times as much at their borders.
+    assert max(by_place_in_block) < 1.8 * min(by_place_in_block)
 
 
 def test_a_flat_becomes_uniform_but_keeps_its_noise(street):

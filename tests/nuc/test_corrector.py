@@ -113,7 +113,7 @@ def test_frames_that_do_not_fit_are_named():
     with pytest.raises(InputError, match="2-D"):
         corrector.process(np.ones((4, 5, 3)))
     corrector.process(np.ones((4, 5)))
-    with pytest.raises(InputError, match=r"Frame 1 is 4×5.*5×4"):
+    with pytest.raises(InputError, match=r"Frame 2 is 4×5.*5×4"):
         corrector.process(np.ones((5, 4)))
     with pytest.raises(InputError, match=r"for a 5×4 detector.*6×4"):
         Corrector(table=one_point(np.ones((4, 5)))).process(np.ones((4, 6)))

@@ -1,26 +1,26 @@
 """Anyplane's own correction. It only ever applies a gain and an offset to each pixel.
 
 Camera motion teaches `MotionFilter` both. What that leaves, and everything while the camera
-rests, is estimated from the mean frames, as stripes and as a white pattern.
+rests, a `Revision` estimates from the mean frames, as stripes and as a white pattern.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
 from anyplane.nuc.bad_pixels import Defect, DefectMap, Replacer
 from anyplane.nuc.compiled import prepare
-from anyplane.nuc.filters import curvature
+from anyplane.nuc.filters import blend, curvature, sample
 from anyplane.nuc.frames import Image
-from anyplane.nuc.live_defects import blank_pixels, outliers, specks, stuck_pixels
+from anyplane.nuc.live_defects import blank_pixels, stuck_pixels
 from anyplane.nuc.mean_frames import MeanFrames
 from anyplane.nuc.motion_filter import MotionFilter
-from anyplane.nuc.pattern import BLOCK, white_floor, white_pattern
+from anyplane.nuc.pattern import BLOCK
 from anyplane.nuc.registration import pyramid
-from anyplane.nuc.stripes import column_stripes
+from anyplane.nuc.revision import Revision
+from anyplane.nuc.standing import Standing
 
-_EARLY_REVISIONS = (2, 4, 8)
+_EARLY_REVISIONS = (2, 4, 8, 16)
 _REVISION_FRAMES = 16
+_BLURRING_FRAMES = 32  # before which the means are too much like a single view
 
 
 class Adaptive:
@@ -29,10 +29,12 @@ class Adaptive:
     def __init__(self, gain: Image, offset: Image) -> None:
         prepare("filter_kernels", "motion_kernels")
         self._table = gain, offset
+        self._frames = 0
         self._gain, self._offset = np.ones_like(gain), np.zeros_like(offset)
         self._defects: DefectMap = np.zeros(gain.shape, np.uint8)
         self._replacer = Replacer(self._defects > 0)
-        self._frames = 0
+        # Under way: one for the frame, and one more if a part of it stands in place.
+        self._revisions: list[Revision] = []
 
     def process(self, raw: Image, replacer: Replacer) -> Image:
         frame = self._table[0] * raw + self._table[1]
@@ -41,21 +43,20 @@ class Adaptive:
             return frame
         self._frames += 1
         if self._frames == 1:
-            self._motion = MotionFilter(frame.shape)
-            self._revise(frame, [frame, frame], 0.0, _blanks(raw, replacer))
+            self._motion, self._standing = MotionFilter(frame.shape), Standing(frame)
+            self._begin_revision([frame, frame], 0.0, _blanks(raw, replacer))
+            self._end_revision(frame)
         corrected = self._gain * frame + self._offset
         replacer.fill(corrected)
         self._replacer.fill(corrected)
-        self._learn(frame, pyramid(corrected))
-        if self._frames % _REVISION_FRAMES == 0 or self._frames in _EARLY_REVISIONS:
-            if self._is_outdated(frame):
-                self._frames = 0
-                return corrected
-            stuck = stuck_pixels(self._means.unchanged, self._defects == Defect.STUCK)
-            silent = _blanks(raw, replacer)
-            silent[stuck & (silent == 0)] = Defect.STUCK
-            self._revise(frame, self._means.means, self._means.share, silent)
-            self._means.take_turns()
+        levels = pyramid(corrected)
+        if self._frames == 1:
+            self._means = MeanFrames(frame, levels[0])
+            self._motion.set_key(frame, levels)
+            return corrected
+        if self._means.add(frame, levels[0]):
+            self._motion.learn(frame, levels, self._means.noise, self._replacer)
+        self._revise(frame, raw, replacer)
         return corrected
 
     def maps(self) -> tuple[Image, Image]:
@@ -68,12 +69,27 @@ class Adaptive:
     def values(self) -> dict[str, float]:
         return {}
 
-    def _learn(self, frame: Image, levels: list[Image]) -> None:
-        if self._frames == 1:
-            self._means = MeanFrames(frame, levels[0])
-            self._motion.set_key(frame, levels)
-        elif self._means.add(frame, levels[0]):
-            self._motion.learn(frame, levels, self._means.noise, self._replacer)
+    def _revise(self, frame: Image, raw: Image, known: Replacer) -> None:
+        """Do this frame's share of a revision. The early ones cannot wait, and are done whole."""
+        is_early = self._frames <= _EARLY_REVISIONS[-1]
+        if is_early and self._frames not in _EARLY_REVISIONS:
+            return
+        frames_left = 0 if is_early else -self._frames % _REVISION_FRAMES
+        if is_early or frames_left == len(Revision.STEPS):
+            self._standing.add(frame, self._means.noise)
+            self._motion.leave_out(self._standing.mask, self._offset)
+            defects = _blanks(raw, known)
+            stuck = stuck_pixels(self._means.unchanged, self._defects == Defect.STUCK)
+            defects[stuck & (defects == 0)] = Defect.STUCK
+            self._begin_revision(self._means.means, self._means.share, defects)
+            self._means.take_turns()
+        if frames_left:
+            for revision in self._revisions:
+                revision.advance(frames_left)
+        elif self._is_outdated(frame):
+            self._frames = 0
+        else:
+            self._end_revision(frame)
 
     def _is_outdated(self, frame: Image) -> bool:
         """Whether the pattern being removed has left the frames, as when a shutter has closed."""
@@ -84,38 +100,44 @@ class Adaptive:
             bool(curvature(pattern).std() > self._means.noise) and _presence(pattern, latest) < 0.5
         )
 
-    def _revise(self, frame: Image, means: list[Image], share: float, defects: DefectMap) -> None:
-        """A new gain and offset. `defects` are those that show without looking at the means."""
+    def _begin_revision(self, means: list[Image], share: float, defects: DefectMap) -> None:
+        """`defects` are those that show without looking at the means."""
         self._motion.anchor(self._replacer)
-        first, second = (self._motion.correct(mean) for mean in means)
-        replacer = Replacer(defects > 0)
-        replacer.fill(first)
-        replacer.fill(second)
+        self._from_motion = self._motion.maps()
+        corrected = [self._motion.correct(mean) for mean in means]
+        self._revisions = [Revision(corrected, share, defects, self._motion.pattern_variance())]
+        if self._standing.mask is not None and self._motion.started:
+            # Motion teaches that part nothing, so it is corrected as if the camera rested.
+            self._revisions.append(Revision([mean.copy() for mean in means], share, defects))
 
-        floor = white_floor(first, second, share)
-        columns = column_stripes(first, second, share, floor.total)
-        rows = column_stripes(first.T.copy(), second.T.copy(), share, floor.total)
-        stripes = np.add.outer(rows.astype(np.float32), columns.astype(np.float32))
-        first -= stripes
-        second -= stripes
+    def _end_revision(self, frame: Image) -> None:
+        for revision in self._revisions:
+            revision.advance(0)
+        whole, *standing = self._revisions
+        self._revisions = []
+        self._defects, self._replacer = whole.defects, whole.replacer
+        self._gain, self._offset = self._from_motion
+        self._offset -= _still_present(whole, self._gain * frame + self._offset)
+        if standing and (mask := self._standing.mask) is not None:
+            offset = -_still_present(standing[0], frame.copy())
+            self._gain[mask], self._offset[mask] = 1, offset[mask]
+        self._motion.backdrop = None
+        if self._frames >= _BLURRING_FRAMES and self._is_mostly_pattern(frame):
+            first, second = self._means.means
+            self._motion.backdrop = blend(first, second, self._means.share)
 
-        # Bad means far outside the detector's own spread, however much of that is corrected.
-        spread = replace(floor, total=floor.total + self._motion.pattern_variance())
-        # A passing point of the scene is in one mean only.
-        in_first, in_second = outliers(first, spread), outliers(second, spread)
-        self._defects = np.where((defects == 0) & (in_first == in_second), in_first, defects)
-        self._replacer = Replacer(self._defects > 0)
+    def _is_mostly_pattern(self, frame: Image) -> bool:
+        good = sample(self._defects) == 0
+        before, gain, offset = (sample(each)[good] for each in (frame, self._gain, self._offset))
+        return bool(good.any() and before.var() > 2 * (gain * before + offset).var())
 
-        mean = first + np.float32(share) * (second - first)
-        self._replacer.fill(mean)
-        spikes = specks(mean, floor)
-        white = spikes + white_pattern(mean - spikes, floor)
-        latest = self._motion.correct(frame)
-        self._replacer.fill(latest)
-        stripes *= _presence(stripes, latest)
-        white *= _presence(white, latest - stripes)
-        self._gain, offset = self._motion.maps()
-        self._offset = offset - stripes - white
+
+def _still_present(revision: Revision, latest: Image) -> Image:
+    """The pattern that was found in the means, as far as the latest frame has it too."""
+    revision.replacer.fill(latest)
+    pattern: Image = revision.stripes * np.float32(_presence(revision.stripes, latest))
+    pattern += revision.white * _presence(revision.white, latest - pattern)
+    return pattern
 
 
 def _blanks(raw: Image, known: Replacer) -> DefectMap:

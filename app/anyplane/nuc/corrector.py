@@ -78,13 +78,14 @@ class Corrector:
     def process(self, frame: ArrayLike) -> Image:
         """The corrected frame: the same shape, float32, in the input's counts."""
         array = np.asarray(frame)
-        raw = as_image(array, f"Frame {self.frames}")
+        name = f"Frame {self.frames + 1:,}"
+        raw = as_image(array, name)
         if self._state is None:
             self._state = self._begin(raw)
         state = self._state
         if raw.shape != state.missing.shape:
             raise InputError(
-                f"Frame {self.frames} is {size_text(raw.shape)}, but the frames before it are "
+                f"{name} is {size_text(raw.shape)}, but the frames before it are "
                 f"{size_text(state.missing.shape)}. Correct each recording on its own."
             )
         if array.dtype.kind == "f" or state.missing.any():

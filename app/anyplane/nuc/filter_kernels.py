@@ -8,6 +8,8 @@ from anyplane.nuc.frames import Image
 F = np.float32
 B = 8  # the side of a block
 _MARGIN = F(0.6)  # energy this far above the floor may still be chance
+# Blocks fade into each other, or their edges would show.
+_TAPER = np.sin(np.pi * (np.arange(B) + 0.5) / B).astype(F)
 
 
 @kernel
@@ -101,8 +103,9 @@ def white_part(image: Image, cosines: Image, floors: Image, total: Image, weight
         for i in range(B):
             for j in range(B):
                 sums, counts, values = total[top + i, j:], weights[top + i, j:], blocks[i, j]
+                taper = _TAPER[i] * _TAPER[j]
                 for n in range(count):
                     # Blocks with little scene in them know the pattern best.
-                    weight = F(1) / kept[n]
+                    weight = taper / kept[n]
                     sums[n * stride] += weight * values[n]
                     counts[n * stride] += weight

@@ -19,6 +19,11 @@ def box(image: Image, radius: int) -> Image:
     return out
 
 
+def blend(first: Image, second: Image, share: float) -> Image:
+    """The mean of two, of which the second has `share` of the weight."""
+    return first + np.float32(share) * (second - first)
+
+
 def halve(image: Image) -> Image:
     """The means of 2×2 blocks."""
     rows, columns = (size // 2 * 2 for size in image.shape)

@@ -5,9 +5,9 @@ import numpy as np
 from anyplane.nuc.bad_pixels import Replacer
 from anyplane.nuc.compiled import MATRIX, NUMBER, PLANE, ROWS, SIGNS, STACK, Compiled
 from anyplane.nuc.filters import box, sample
-from anyplane.nuc.frames import Image
+from anyplane.nuc.frames import Image, Mask
 from anyplane.nuc.metrics import robust_deviation
-from anyplane.nuc.registration import Warp, register, travel
+from anyplane.nuc.registration import Warp, pyramid, register, travel
 from anyplane.nuc.tilt import Tilt
 
 _CORRECT = Compiled("motion_kernels", "correct", PLANE, STACK, NUMBER, PLANE)
@@ -16,11 +16,12 @@ _EVIDENCE = Compiled(
     "motion_kernels", "evidence", PLANE, PLANE, SIGNS, NUMBER, NUMBER, PLANE, STACK
 )
 _KALMAN_STEP = Compiled(
-    "motion_kernels", "kalman_step", STACK, PLANE, SIGNS, *[PLANE] * 4, NUMBER, NUMBER, *ROWS
+    "motion_kernels", "kalman_step", STACK, PLANE, SIGNS, *[PLANE] * 4, *[NUMBER] * 3, *ROWS
 )
 
 _GAIN_SPREAD = 0.02
 _STANDING_SHARE = 0.08
+_LEFT_OVER = 0.2  # of the pattern's deviation
 _KEY_TRAVEL = 0.25  # of the frame's shorter side
 _KEY_USES = 32
 _KEY_MISSES = 8
@@ -35,8 +36,14 @@ class MotionFilter:
         self._state = np.zeros((6, *shape), np.float32)
         # The gain turns about this level, which keeps it apart from the offset.
         self._pivot = np.float32(0)
-        self._started = self._updated = False
+        self.started = False
+        """Whether it has learned anything."""
+        self._updated = False
         self._velocity = np.eye(3)
+        self.backdrop: Image | None = None
+        """The mean frame, while the pattern is stronger than the scene."""
+        self._standing: Mask | None = None
+        self._blinds: list[Image] = []
 
     def correct(self, frame: Image) -> Image:
         corrected = np.empty_like(frame)
@@ -63,6 +70,18 @@ class MotionFilter:
             plane -= plane.mean()
             plane.put(replacer.pixels, 0)
 
+    def leave_out(self, standing: Mask | None, offset: Image) -> None:
+        """Neither register nor compare these pixels, which do not follow the scene.
+
+        Those that come back, as plain sky does, start from the `offset` they had meanwhile.
+        """
+        if self.started and self._standing is not None:
+            back = self._standing if standing is None else self._standing & ~standing
+            self._state[0][back], self._state[1][back] = offset[back], 0
+        self._standing = standing
+        if standing is not None:
+            self._blinds = pyramid(np.where(standing, np.float32(np.nan), np.float32(0)))
+
     def set_key(self, frame: Image, levels: list[Image]) -> None:
         self._key, self._key_levels = frame, levels
         self._warp, self._last_used = np.eye(3), np.eye(3)
@@ -70,7 +89,12 @@ class MotionFilter:
 
     def learn(self, frame: Image, levels: list[Image], noise: float, replacer: Replacer) -> None:
         """`levels` is the pyramid of the frame as best corrected so far."""
-        warp = register(levels, self._key_levels, self._warp @ self._velocity)
+        guess = self._warp @ self._velocity
+        warp = self._register(levels, self._key_levels, guess)
+        if warp is None and self.backdrop is not None:
+            # The pattern pins the frames together; the blurred scene in its place does far less.
+            now, key = (pyramid(image - self.backdrop) for image in (frame, self._key))
+            warp = self._register(now, key, guess)
         if warp is None:
             self._velocity, self._warp = np.eye(3), np.eye(3)
             self._misses += 1
@@ -87,14 +111,23 @@ class MotionFilter:
         if self._uses >= _KEY_USES or travel(warp, frame.shape) > _KEY_TRAVEL * min(frame.shape):
             self.set_key(frame, levels)
 
+    def _register(self, levels: list[Image], key: list[Image], guess: Warp) -> Warp | None:
+        if self._standing is not None:
+            levels, key = (list(map(np.add, each, self._blinds)) for each in (levels, key))
+        return register(levels, key, guess)
+
+    def _hide(self, image: Image) -> Image:
+        return image if self._standing is None else np.where(self._standing, np.nan, image)
+
     def _update(self, frame: Image, warp: Warp, noise: float, replacer: Replacer) -> None:
         now, key = self.correct(frame), self.correct(self._key)
         replacer.fill(now)
         replacer.fill(key)
         residual, direction = np.empty_like(now), np.empty(now.shape, np.int8)
-        padded = np.pad(now, 2, mode="edge"), np.pad(key, 2, mode="edge")
+        padded = [np.pad(self._hide(image), 2, mode="edge") for image in (now, key)]
         _COMPARE.over_rows(now.shape, *padded, warp, np.linalg.inv(warp), residual, direction)
         ahead = sample(residual)[sample(direction) > 0]
+        ahead = ahead[~np.isnan(ahead)]
         if not ahead.size:
             return
         flicker = np.float32(np.median(ahead))
@@ -108,15 +141,19 @@ class MotionFilter:
         calm = np.float32(3 * noise**2)
         # Where much of the scene stood still, it is something in it that moved, not the camera.
         stood = (sample(unmoved) < calm) & (sample(broad) ** 2 > usual / 2 + calm)
+        if self._standing is not None:
+            stood &= ~sample(self._standing)
         if stood.mean() > _STANDING_SHARE:
             return
-        if not self._started:
-            self._started, self._pivot = True, np.float32(np.median(sample(frame)))
+        if not self.started:
+            self.started, self._pivot = True, np.float32(np.median(sample(frame)))
             self._state[2], self._state[4] = usual / 2, _GAIN_SPREAD**2
             self._tilt = Tilt(now.shape, float(usual) / 4)
         self._tilt.remove(self._state[0], warp, float(flicker))
         self._updated = True
         level -= self._pivot
+        slight = np.float32(_LEFT_OVER * self.pattern_variance() ** 0.5)
+        local = broad, moved, unmoved, level
         _KALMAN_STEP.over_rows(
-            now.shape, self._state, residual, direction, broad, moved, unmoved, level, usual, calm
+            now.shape, self._state, residual, direction, *local, usual, calm, slight
         )

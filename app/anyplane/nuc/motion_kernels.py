@@ -20,7 +20,7 @@ def normal_equations(
 ) -> float:
     """Sum, over every `step`-th pixel, the products of (∂ six warp terms, 1, residual).
 
-    Residuals beyond `scale` count for less. Returns their mean absolute size.
+    Residuals beyond `scale` count for less, and NaN for nothing. Returns their mean absolute size.
     """
     rows, columns = image.shape
     terms = np.empty(8)
@@ -37,6 +37,8 @@ def normal_equations(
             residual = image[row, column] - (upper + (y - r) * (lower - upper)) - bias
             down = (image[row + 1, column] - image[row - 1, column]) / 2
             across = (image[row, column + 1] - image[row, column - 1]) / 2
+            if np.isnan(residual + down + across):
+                continue
             v, u = row - rows / 2, column - columns / 2
             terms[0], terms[1], terms[2] = down * v, down * u, down
             terms[3], terms[4], terms[5] = across * v, across * u, across
@@ -154,6 +156,8 @@ def evidence(
         x, k, sign, e = now[row], key[row], direction[row], residual[row]
         moved, unmoved, level = out[0, row], out[1, row], out[2, row]
         for c in range(x.size):
+            sign[c] = 0 if np.isnan(e[c]) else sign[c]
+        for c in range(x.size):
             value = e[c] - F(sign[c]) * flicker
             e[c] = value if sign[c] else F(0)
             moved[c] = value * value if sign[c] else usual
@@ -174,13 +178,15 @@ def kalman_step(
     level: Image,
     usual: F,
     calm: F,
+    slight: F,
     start: int,
     stop: int,
 ) -> None:
     """Update from residual ≈ offset + gain·level, trusted as far as it is locally small.
 
     `broad`, `moved` and `unmoved` are local means: of the residual, of its square, and of the
-    squared change at the pixel itself, which is below `calm` where nothing happened.
+    squared change at the pixel itself, which is below `calm` where nothing happened. A broad
+    residual up to `slight` may be left over from the pattern; the rest is put down to the scene.
     """
     columns = residual.shape[1]
     to_offset, to_gain, share = np.empty(columns, F), np.empty(columns, F), np.empty(columns, F)
@@ -203,7 +209,8 @@ def kalman_step(
             gain[c] = min(max(gain[c] - share[c] * to_gain[c] * e[c], F(-0.75)), F(3))
         for c in range(columns):
             # Residuals that keep their sign show that the pixel has changed: doubt it again.
-            lately[c] += F(0.1) * ((e[c] - smooth[c] if share[c] > 0 else F(0)) - lately[c])
+            own = e[c] - smooth[c] + min(max(smooth[c], -slight), slight)
+            lately[c] += F(0.1) * ((own if share[c] > 0 else F(0)) - lately[c])
             oo[c] += F(0.3) * max(lately[c] ** 2 - F(0.25) * misfit[c] - oo[c], F(0))
         for c in range(columns):
             a, b = to_offset[c], to_gain[c]

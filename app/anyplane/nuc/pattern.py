@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anyplane.nuc.compiled import PLANE, STACKS, Compiled
-from anyplane.nuc.filters import box, cosines
+from anyplane.nuc.filters import blend, box, cosines
 from anyplane.nuc.frames import Image
 
 _SPECTRA = Compiled("filter_kernels", "spectra", PLANE, PLANE, STACKS)
@@ -43,7 +43,7 @@ def white_floor(first: Image, second: Image, share: float) -> WhiteFloor:
     What the two have in common, in the finest detail of the plainest blocks, is fixed pattern.
     """
     a, b = _spectra(first), _spectra(second)
-    mixed = a + np.float32(share) * (b - a)
+    mixed = blend(a, b, share)
     detail, finest = ((mixed[band] ** 2).mean(axis=0) for band in (_LOW, _HIGH))
     common, common_middle = ((a[band] * b[band]).mean(axis=0) for band in (_HIGH, _MIDDLE))
     # A saturated or blank block says nothing about the rest.

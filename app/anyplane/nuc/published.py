@@ -76,8 +76,8 @@ class Published:
         self._bound = max(self._bound, raw_peak, corrected_peak if self._frames == 0 else 0)
         if not corrected_peak <= 4 * self._bound:
             raise Diverged(
-                f"The correction diverged at frame {self._frames}: μ = {mu:g} is too large for "
-                f"counts up to {raw_peak:.0f}, because the step grows with their square. "
+                f"The correction diverged at frame {self._frames + 1:,}: μ = {mu:g} is too large "
+                f"for counts up to {raw_peak:.0f}, because the step grows with their square. "
                 f"Use μ = {self._stable_mu():.1g} or less, or leave it automatic."
             )
 

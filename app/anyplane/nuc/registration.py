@@ -29,9 +29,12 @@ def pyramid(image: Image) -> list[Image]:
 
 
 def register(levels: list[Image], key: list[Image], guess: Warp) -> Warp | None:
-    """The warp onto the key frame; None unless it explains most of what differs between them."""
+    """The warp onto the key frame; None unless it explains most of what differs between them.
+
+    NaN marks what is to be left out.
+    """
     warp = guess
-    bias = float(levels[-1].mean() - key[-1].mean())
+    bias = _mean(levels[-1] - key[-1])
     for depth in reversed(range(len(levels))):
         size = 2.0 ** (depth + 1)
         to_frame = np.array([[size, 0, (size - 1) / 2], [0, size, (size - 1) / 2], [0, 0, 1]])
@@ -41,7 +44,7 @@ def register(levels: list[Image], key: list[Image], guess: Warp) -> Warp | None:
             return None
         warp, bias = to_frame @ fit.warp @ to_level, fit.bias
     change = levels[0][:: fit.step, :: fit.step] - key[0][:: fit.step, :: fit.step]
-    at_rest = float(np.abs(change - change.mean()).mean())
+    at_rest = _mean(np.abs(change - _mean(change)))
     return warp if fit.misfit < _UNEXPLAINED * at_rest else None
 
 
@@ -50,6 +53,11 @@ def travel(warp: Warp, shape: tuple[int, ...]) -> float:
     rows, columns = shape
     corners = np.array([[0, 0, rows, rows], [0, columns, 0, columns], [1, 1, 1, 1]])
     return float(np.hypot(*(warp @ corners - corners)[:2]).mean())
+
+
+def _mean(image: Image) -> float:
+    known = image[~np.isnan(image)]
+    return float(known.mean()) if known.size else 0.0
 
 
 class _Fit:

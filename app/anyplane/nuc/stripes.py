@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from anyplane.nuc.filters import box, cosines
+from anyplane.nuc.filters import blend, box, cosines
 from anyplane.nuc.frames import Image
 from anyplane.nuc.metrics import robust_deviation
 
@@ -21,7 +21,7 @@ def column_stripes(first: Image, second: Image, share: float, white: float) -> L
     The second holds `share` of the weight; `white` is the variance from pixel to pixel.
     """
     a, b = (np.diff(image, axis=1) for image in (first, second))
-    steps = a + np.float32(share) * (b - a)
+    steps = blend(a, b, share)
     weights = _plainness(steps, white)
     profile = _profile(steps, weights)
     # Stripes are what the top of one mean has in common with the bottom of the other.
