@@ -119,7 +119,7 @@ def test_the_figure_needs_no_display(example, tmp_path):
     subprocess.run([sys.executable, "-m", "anyplane", *words], env=bare, check=True)
     with Image.open(tmp_path / "figure.png") as figure:
         image, histogram, result = np.split(np.asarray(figure).astype(int), 3, axis=1)
-    across = len(image) // 2 + 20, slice(50, -50)
+    across = len(image) // 2 + 20, slice(image.shape[1] // 10, -image.shape[1] // 10)
     assert len(np.unique(image[across])) > 6
     assert len(np.unique(result[across])) == 2
     assert (np.ptp(histogram, axis=2) > 100).mean() > 0.02
