@@ -48,6 +48,8 @@ def launch_rows():
 def size_rows(folder):
     empty, _ = ours("empty", 0)
     usual, large = (write_head(folder, shape) for shape in ((512,) * 3, (1024, 1024, 512)))
+    for path in (usual, large):  # so that no compiling is counted
+        ours("peak_memory", 5, path)
     peak, taken = ours("peak_memory", 100, usual)
     work = "peak memory over the empty window, edges and thresholds on"
     yield Row(f"{work}, 512³ int16", "the voxel bytes", peak - empty, 256, within=2.5, unit="MiB")

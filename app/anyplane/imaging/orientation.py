@@ -86,8 +86,8 @@ def letters(direction: ArrayLike) -> str:
     >>> letters((-1, 0, 0)), letters((0, 0.5, -0.87))
     ('L', 'IA')
     """
-    vector = unit(direction)
-    first, second, _ = np.argsort(-np.abs(vector), kind="stable")
+    vector = unit(direction).tolist()
+    first, second, _ = sorted(range(3), key=lambda axis: -abs(vector[axis]))
     axes = [first, second] if abs(vector[second]) > _SECOND_LETTER else [first]
     return "".join(("RAS" if vector[axis] > 0 else "LPI")[axis] for axis in axes)
 

@@ -4,14 +4,18 @@ A correction has state, so a NumPy stand-in that rounds differently would make f
 when the compiler finished. These kernels are therefore always waited for, and always used.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import Any
+from itertools import starmap
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from anyplane.compute.kernels import Kernel
 from anyplane.compute.pool import in_bands
+
+T = TypeVar("T")
 
 PLANE, STACK, STACKS = (np.zeros((2,) * axes, np.float32) for axes in (2, 3, 4))
 MATRIX, SIGNS, NUMBER = np.zeros((2, 2)), np.zeros((2, 2), np.int8), np.float32(0)
@@ -26,6 +30,16 @@ def prepare(*modules: str) -> None:
     for module, kernel, examples in _declared:
         if module in modules or not modules:
             kernel.compiled_for(*examples)
+
+
+def side_by_side(
+    work: Callable[..., T], images: Sequence[NDArray[Any]], *more: Sequence[Any]
+) -> list[T]:
+    """`map` over images, on all cores if they are large enough to be worth it."""
+    jobs = list(zip(images, *more, strict=True))
+    smallest = 1 if images[0].size >= _PIXELS_WORTH_A_THREAD else len(jobs)
+    bands = in_bands(lambda start, stop: list(starmap(work, jobs[start:stop])), len(jobs), smallest)
+    return [result for band in bands for result in band]
 
 
 class Compiled:

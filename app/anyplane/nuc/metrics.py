@@ -6,7 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from anyplane.nuc.frames import as_image
+from anyplane.nuc.compiled import PLANE, Compiled
+from anyplane.nuc.frames import Image, as_image
+
+_STEPS_AND_SIZES = Compiled("metric_kernels", "steps_and_sizes", PLANE)
+_POWER_SUMS = Compiled("metric_kernels", "power_sums", PLANE)
 
 
 def nonuniformity(frame: ArrayLike) -> float:
@@ -25,11 +29,8 @@ def roughness(frame: ArrayLike) -> float:
     >>> roughness([[1, 3], [1, 3]])
     0.5
     """
-    image = as_image(frame)
-    with np.errstate(invalid="ignore"):
-        steps = sum(_absolute_sum(np.diff(image, axis=axis)) for axis in (0, 1))
-    total = _absolute_sum(image)
-    return steps / total if total else math.nan
+    steps, total = _STEPS_AND_SIZES(as_image(frame))
+    return float(steps / total) if total else math.nan
 
 
 def error(frame: ArrayLike, truth: ArrayLike) -> float:
@@ -42,17 +43,9 @@ def robust_deviation(values: NDArray[Any]) -> float:
     return 1.4826 * float(np.median(np.abs(values))) if values.size else 0.0
 
 
-def _finite(values: NDArray[Any]) -> NDArray[Any]:
-    finite = np.isfinite(values)
-    return values if finite.all() else values[finite]
-
-
-def _absolute_sum(values: NDArray[Any]) -> float:
-    return float(np.abs(_finite(values)).sum())
-
-
-def _mean_and_deviation(values: NDArray[Any]) -> tuple[float, float]:
-    values = _finite(values)
-    if not values.size:
+def _mean_and_deviation(image: Image) -> tuple[float, float]:
+    start, sums = _POWER_SUMS(image)
+    count, first, second = sums.sum(axis=1).tolist()
+    if not count:
         return math.nan, math.nan
-    return float(values.mean(dtype=np.float64)), float(values.std(dtype=np.float64))
+    return start + first / count, math.sqrt(max(second / count - (first / count) ** 2, 0))

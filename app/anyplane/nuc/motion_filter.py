@@ -3,7 +3,7 @@
 import numpy as np
 
 from anyplane.nuc.bad_pixels import Replacer
-from anyplane.nuc.compiled import MATRIX, NUMBER, PLANE, ROWS, SIGNS, STACK, Compiled
+from anyplane.nuc.compiled import MATRIX, NUMBER, PLANE, ROWS, SIGNS, STACK, Compiled, side_by_side
 from anyplane.nuc.filters import box, sample
 from anyplane.nuc.frames import Image, Mask
 from anyplane.nuc.metrics import robust_deviation
@@ -120,11 +120,13 @@ class MotionFilter:
         return image if self._standing is None else np.where(self._standing, np.nan, image)
 
     def _update(self, frame: Image, warp: Warp, noise: float, replacer: Replacer) -> None:
-        now, key = self.correct(frame), self.correct(self._key)
-        replacer.fill(now)
-        replacer.fill(key)
+        def prepared(image: Image) -> tuple[Image, Image]:
+            corrected = self.correct(image)
+            replacer.fill(corrected)
+            return corrected, np.pad(self._hide(corrected), 2, mode="edge")
+
+        (now, key), padded = zip(*side_by_side(prepared, [frame, self._key]), strict=True)
         residual, direction = np.empty_like(now), np.empty(now.shape, np.int8)
-        padded = [np.pad(self._hide(image), 2, mode="edge") for image in (now, key)]
         _COMPARE.over_rows(now.shape, *padded, warp, np.linalg.inv(warp), residual, direction)
         ahead = sample(residual)[sample(direction) > 0]
         ahead = ahead[~np.isnan(ahead)]
@@ -136,8 +138,7 @@ class MotionFilter:
             return
         evidence = np.empty((3, *now.shape), np.float32)
         _EVIDENCE(now, key, direction, flicker, usual, residual, evidence)
-        moved, unmoved, level = box(evidence[0], 2), box(evidence[1], 2), box(evidence[2], 1)
-        broad = box(residual, 2)
+        moved, unmoved, level, broad = side_by_side(box, [*evidence, residual], (2, 2, 1, 2))
         calm = np.float32(3 * noise**2)
         # Where much of the scene stood still, it is something in it that moved, not the camera.
         stood = (sample(unmoved) < calm) & (sample(broad) ** 2 > usual / 2 + calm)

@@ -11,6 +11,7 @@ from anyplane.nuc.frames import Image
 from anyplane.nuc.settings import PARAMETERS, Settings
 
 _APPLY = Compiled("published_kernels", "apply", *[PLANE] * 4)
+_PEAK = Compiled("published_kernels", "peak", PLANE)
 _LEARN = Compiled("published_kernels", "learn", *[PLANE] * 4, *[NUMBER] * 3, *ROWS)
 
 _PAPER_MU, _PAPER_LEVEL, _PAPER_K = 2e-9, 8000.0, 20.0
@@ -64,13 +65,13 @@ class Published:
         return _PAPER_MU * (_PAPER_LEVEL**2 + 1) / (self._level**2 + 1)
 
     def _measure(self, raw: Image, corrected: Image) -> None:
-        peak = _peak(raw)
+        peak = _PEAK(raw)
         if self._frames == 0:
             self._level = float(np.abs(raw).mean(dtype=np.float64))
             self._first_deviation = float(corrected.std(dtype=np.float64))
         self._level = max(self._level, peak / _HEADROOM)
         if self._settings.mu is not None:
-            self._check(self._settings.mu, peak, _peak(corrected))
+            self._check(self._settings.mu, peak, _PEAK(corrected))
 
     def _check(self, mu: float, raw_peak: float, corrected_peak: float) -> None:
         self._bound = max(self._bound, raw_peak, corrected_peak if self._frames == 0 else 0)
@@ -93,7 +94,3 @@ class Published:
         held = self._offset.take(replacer.pixels)
         _LEARN.over_rows(raw.shape, raw, corrected, self._gain, self._offset, step, inverse_k2, t)
         self._offset.put(replacer.pixels, held)
-
-
-def _peak(image: Image) -> float:
-    return max(float(image.max()), -float(image.min()))

@@ -15,6 +15,17 @@ def apply(raw: Image, gain: Image, offset: Image, out: Image) -> None:
             out[row, column] = gain[row, column] * raw[row, column] + offset[row, column]
 
 
+@kernel
+def peak(image: Image) -> float:
+    """The largest size; NaN if there is one. Floats order as their bits do, which vectorises."""
+    largest = np.zeros(1, np.int32)
+    bits, top = image.reshape(image.size).view(np.int32), np.int32(0)
+    for index in range(len(bits)):
+        top = max(top, np.int32(bits[index] & 0x7FFFFFFF))
+    largest[0] = top
+    return float(largest.view(F)[0])
+
+
 @inline
 def _flow(d: F, inverse_k2: F, t: F) -> F:
     conducted = d / (F(1) + d * d * inverse_k2)

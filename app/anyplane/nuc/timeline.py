@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from anyplane.nuc.compiled import prepare, side_by_side
 from anyplane.nuc.corrector import Corrector, Snapshot
 from anyplane.nuc.frames import FrameSource, Image, KnownTruth
 from anyplane.nuc.metrics import error, nonuniformity, roughness
@@ -52,6 +53,7 @@ class Timeline:
         memory: int = 256 * 2**20,
     ) -> None:
         """Checkpoints are thinned out so as to take no more than `memory` bytes."""
+        prepare("metric_kernels")
         self.source = source
         self.corrector = Corrector.from_settings(settings, table)
         self.raw_metrics = np.full((len(source), len(METRICS)), np.nan)
@@ -100,8 +102,8 @@ class Timeline:
         if (wanted or is_new) and isinstance(self.source, KnownTruth):
             truth = self.source.truth(index)
         if is_new:
-            self.raw_metrics[index] = measure(raw, truth)
-            self.metrics[index] = measure(corrected, truth)
+            rows = side_by_side(measure, [raw, corrected], [truth, truth])
+            self.raw_metrics[index], self.metrics[index] = rows
             self.measured += 1
         self._keep_checkpoint()
         return Moment(index, raw, corrected, truth)

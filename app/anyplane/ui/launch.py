@@ -1,5 +1,6 @@
 """Running the window: until it is closed, or just long enough for a screenshot."""
 
+import gc
 import signal
 import sys
 from dataclasses import replace
@@ -46,8 +47,6 @@ def run_window(source: Source | None, overlay: Source | None, adjust: Adjust) ->
 
     sys.excepthook = report
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # The drawing and the slicing take turns in Python; the default 5 ms wait shows as stutter.
-    sys.setswitchinterval(0.0005)
     opener = window.volume.opener
     if file := _session_file(source):
         add_overlay = partial(opener.open_overlay, overlay) if overlay else lambda: None
@@ -55,6 +54,7 @@ def run_window(source: Source | None, overlay: Source | None, adjust: Adjust) ->
     else:
         opener.open(source or Source(sample=default_sample()), overlay, _start(adjust))
     window.show()
+    gc.freeze()  # or each full collection would go through all of the start-up, in mid-drag
     return app.exec()
 
 

@@ -70,7 +70,10 @@ class PlaybackBar(QWidget):
         """Say that this frame is now on the screen."""
         self._show_place(index)
         if self.playing and not self._timer.isActive():
-            self._timer.start(max(0, round((self._due - time.perf_counter()) * 1000)))
+            if (wait := round((self._due - time.perf_counter()) * 1000)) > 0:
+                self._timer.start(wait)
+            else:  # at once, so that the next frame is worked out while this one is drawn
+                self._advance()
 
     def toggle(self) -> None:
         self._set_playing(not self.playing and self._count > 1)

@@ -1,8 +1,5 @@
 """The live plots under the pictures."""
 
-from collections.abc import Callable
-from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +10,6 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 from anyplane.state.infrared.board import TITLES, Board
 from anyplane.ui.controls.basics import check_box, flush, plain_label
 from anyplane.ui.infrared.pictures import CURVE_COLORS, SIMULATED_LABEL
-from anyplane.ui.shell.worker import LatestWorker
 from anyplane.ui.theme import BACKDROP
 
 if TYPE_CHECKING:
@@ -27,15 +23,15 @@ _MEASURES = (
     ("Roughness ρ", "Differences between neighbouring pixels, over the pixels' values"),
     ("Error in counts", "Root-mean-square distance from the true frame, less a common offset"),
 )
-_REDRAW_MS = 200
+_FIRST_PAINT_MS, _REDRAW_MS = 40, 200
 
 
 class Plots(QWidget):
-    """The plots join their headings once pyqtgraph, which is slow to import, has arrived."""
+    """pyqtgraph is slow to import, so the plots join their headings once the rest is on show."""
 
     picked = Signal(int)
 
-    def __init__(self, failed: Callable[[Exception], object]) -> None:
+    def __init__(self) -> None:
         super().__init__(autoFillBackground=True)
         colors = self.palette()
         colors.setColor(QPalette.ColorRole.Window, QColor(BACKDROP))
@@ -77,8 +73,8 @@ class Plots(QWidget):
         whole.addLayout(beside, 1)
         whole.addLayout(legend)
         self.show_board(None)
-        self.importer = LatestWorker(self, import_module, self._add_plots, failed)
-        self.importer.submit("anyplane.ui.infrared.plot")
+        # Not on a thread: PySide sets its classes up on first use, and crashes if two threads do.
+        QTimer.singleShot(_FIRST_PAINT_MS, self, self._add_plots)
 
     def show_board(self, board: Board | None, playing: bool = False) -> None:
         """While a film plays the plots follow a few times a second, and leave it the time."""
@@ -86,9 +82,11 @@ class Plots(QWidget):
         if not (playing and self._rest.isActive()):
             self._draw()
 
-    def _add_plots(self, module: ModuleType) -> None:
+    def _add_plots(self) -> None:
+        from anyplane.ui.infrared.plot import Plot
+
         for column, (title, _) in enumerate(_MEASURES):
-            plot = module.Plot(title, column)
+            plot = Plot(title, column)
             plot.picked.connect(self.picked)
             self._layouts[column].addWidget(plot.widget, 1)
             self.plots.append(plot)

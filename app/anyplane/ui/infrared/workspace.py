@@ -43,7 +43,7 @@ class InfraredWorkspace(Workspace):
         self.store = store = InfraredStore(self, shell)
         self.opener = opener = Opener(shell, store)
         self.renderer = Renderer(store)
-        self.view, self.plots = BoardView(store), Plots(shell.report)
+        self.view, self.plots = BoardView(store), Plots()
         self.playback = PlaybackBar(_RATE, _STRIDE)
         self.source_panel = SourcePanel(shell, store, opener)
         self.table_panel = TablePanel(shell, store, opener)
@@ -71,7 +71,7 @@ class InfraredWorkspace(Workspace):
 
     @property
     def settled(self) -> bool:
-        return not (self.renderer.busy or self.plots.importer.busy)
+        return bool(self.plots.plots) and not self.renderer.busy
 
     def state(self) -> InfraredState:
         return self.store.value
@@ -88,7 +88,6 @@ class InfraredWorkspace(Workspace):
     def stop(self) -> None:
         self.playback.pause()
         self.renderer.stop()
-        self.plots.importer.stop()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.playback.pause()

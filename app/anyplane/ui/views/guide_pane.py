@@ -1,13 +1,15 @@
 """A small axial, coronal or sagittal view through the centre, with the plane as a line."""
 
+import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtGui import QImage, QMouseEvent, QPainter
 
 from anyplane.imaging.arrays import as_point
 from anyplane.state.frames import Guide, Viewport
+from anyplane.state.memo import Memo
 from anyplane.state.presets import stepped
 from anyplane.state.view import ViewState
 from anyplane.ui.drawing import Align, draw_text
@@ -30,6 +32,7 @@ class GuidePane(SlicePane):
         super().__init__(name, f"{name.capitalize()} view", store, toolbox)
         self.line = PlaneLine(store, toolbox, lambda: self.frame, self.update)
         self._framing = ViewState()
+        self._lettered = Memo[QImage]()
         store.opened.connect(self.fit)
 
     def viewport(self) -> Viewport:
@@ -53,7 +56,21 @@ class GuidePane(SlicePane):
     def tools(self) -> Sequence[Tool]:
         return [self.line, *super().tools()]
 
-    def draw_marks(self, painter: QPainter, canvas: Canvas) -> None:
+    def draw_picture(self, painter: QPainter, canvas: Canvas) -> None:
+        # In a drag only the line moves, and lettering costs more than all the rest.
+        depends_on = weakref.ref(canvas.picture), canvas.width, canvas.height, self.device_size
+        painter.drawImage(0, 0, self._lettered.get(depends_on, lambda: self._letter(canvas)))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def _letter(self, canvas: Canvas) -> QImage:
+        image = QImage(*self.device_size, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(self.devicePixelRatioF())
+        with QPainter(image) as painter:
+            canvas.paint(painter)
+            self._draw_marks(painter, canvas)
+        return image
+
+    def _draw_marks(self, painter: QPainter, canvas: Canvas) -> None:
         roomy = min(canvas.width, canvas.height) >= _ROOMY
         area = canvas.rect.adjusted(10, 8, -10, -8) if roomy else canvas.rect.adjusted(5, 2, -5, -2)
         if roomy:

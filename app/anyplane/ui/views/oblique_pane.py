@@ -58,7 +58,8 @@ class ObliquePane(SlicePane):
             painter.translate(-canvas.rect.center())
             canvas.paint(painter)
 
-    def draw_marks(self, painter: QPainter, canvas: Canvas) -> None:
+    def draw_picture(self, painter: QPainter, canvas: Canvas) -> None:
+        canvas.paint(painter)
         draw_marks(painter, canvas, Marks())
         view, volume = canvas.picture.view, canvas.picture.scene.volume
         if not view.thickness and not len(cut_polygon(volume, view.plane)):

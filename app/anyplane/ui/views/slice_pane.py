@@ -81,7 +81,8 @@ class SlicePane(Pane):
         """In the order in which they may claim a press."""
         return self.toolbox.active
 
-    def draw_marks(self, painter: QPainter, canvas: Canvas) -> None:
+    def draw_picture(self, painter: QPainter, canvas: Canvas) -> None:
+        """The slice with its marks."""
         raise NotImplementedError
 
     def move_pointer(self, by: QPointF) -> None:
@@ -106,8 +107,7 @@ class SlicePane(Pane):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             if canvas := self.canvas:
-                canvas.paint(painter)
-                self.draw_marks(painter, canvas)
+                self.draw_picture(painter, canvas)
                 for tool in reversed(self.tools()):
                     tool.paint(painter, canvas)
                 if self._keyed and self._position is not None:

@@ -75,9 +75,16 @@ def lay_out(
             (in_front if near else behind).append(stroke)
 
     box = corners(volume)
-    for edge in box[EDGES]:
-        far = lens.depth(edge.mean(axis=0)) > lens.depth(lens.target)
-        add(edge, ("#3a3f47", "#3a3f47") if far else ("#6b727d", "#6b727d"), 1.0, None)
+    ends, heights = box[EDGES], ((box - plane.origin) @ towards)[EDGES]
+    fars = lens.depth(ends.mean(axis=1)) > lens.depth(lens.target)
+    for edge, flat, sides, far in zip(
+        ends, lens.project(ends), (heights > 0).tolist(), fars, strict=True
+    ):
+        color = "#3a3f47" if far else "#6b727d"
+        if sides[0] == sides[1]:
+            (in_front if sides[0] else behind).append(Stroke(flat, color, 1.0))
+        else:
+            add(edge, (color, color), 1.0, None)
     cut = cut_polygon(volume, plane)
     outline = lens.project(cut)
     if len(cut):
@@ -123,10 +130,8 @@ def _arrowhead(shaft: Floats) -> Floats:
 
 
 def _labels(lens: Lens, box: Floats) -> list[Label]:
-    labels = []
-    for axis, extent, names in zip(np.eye(3), np.ptp(box, axis=0), ("RL", "AP", "SI"), strict=True):
-        for sign, name in zip((1, -1), names, strict=True):
-            point = lens.target + sign * axis * max(extent / 2, lens.radius * 1.02)
-            place = np.clip(lens.project(point), 10, (lens.width - 10, lens.height - 10))
-            labels.append(Label(name, place, bool(lens.depth(point) > lens.depth(lens.target))))
-    return labels
+    reaches = np.diag(np.maximum(np.ptp(box, axis=0) / 2, lens.radius * 1.02))
+    points = lens.target + np.concatenate([reaches, -reaches])
+    places = np.clip(lens.project(points), 10, (lens.width - 10, lens.height - 10))
+    fars = (lens.depth(points) > lens.depth(lens.target)).tolist()
+    return [Label(*label) for label in zip("RASLPI", places, fars, strict=True)]
