@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from anyplane.compute.allocator import collector_paused
 from anyplane.formats.dicom.signature import SNIFFED_BYTES, dataset_start
 from anyplane.progress import Progress, part, silent
 
@@ -39,7 +40,7 @@ def open_dicom(path: Path, series: str | int | None = None, progress: Progress =
     from anyplane.formats.dicom.catalogue import Catalogue
     from anyplane.formats.limits import reading
 
-    with reading(path, "DICOM"):
+    with reading(path, "DICOM"), collector_paused():
         catalogue = Catalogue(path, part(progress, 0, 0.5))
         entry = catalogue.choose(series)
         return assemble(path, entry, catalogue.doubts(entry), part(progress, 0.5, 1))
