@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QToolButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QToolButton, QTreeView, QWidget
 
 from anyplane.state.settings import Settings
 from anyplane.ui.theme import icon
@@ -53,10 +53,12 @@ class FileQuestions:
     def _dialog(self, title: str, then: Callable[[Path], object]) -> QFileDialog:
         dialog = QFileDialog(self._window, title, self._settings.values.folder)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        # Where Qt's own dialog is used, its arrows are black.
+        # Where Qt's own dialog is used, its arrows are black and its dates cut short.
         for name, way in (("back", "left"), ("forward", "right"), ("toParent", "up")):
             if arrow := dialog.findChild(QToolButton, f"{name}Button"):
                 arrow.setIcon(icon(f"chevron-{way}"))
+        if listing := dialog.findChild(QTreeView):
+            listing.header().setStretchLastSection(True)
         dialog.resize(820, 480)
 
         def answered() -> None:

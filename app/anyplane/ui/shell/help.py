@@ -37,6 +37,7 @@ def _keys(shell: Shell) -> None:
     dialog = Dialog(shell.window, "Shortcuts and gestures")
     tree = plain_list("Shortcuts and gestures", 2)
     tree.setItemsExpandable(False)
+    tree.setStyleSheet("QTreeView::item { padding: 2px 20px 2px 0; }")
 
     def add(heading: str, rows: Iterable[list[str]]) -> None:
         if children := [QTreeWidgetItem(row) for row in rows]:
@@ -53,7 +54,7 @@ def _keys(shell: Shell) -> None:
     tree.expandAll()
     tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
     dialog.column.addWidget(tree)
-    dialog.resize(640, 600)
+    dialog.resize(660, 600)
     dialog.show()
 
 
