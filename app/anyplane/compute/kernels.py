@@ -38,6 +38,8 @@ class Kernel:
         wait = wait or _policy == "patient"
         if wait and not build.done():
             _builder.hurry()
+        elif not build.done():
+            _builder.note_fallback()
         return build.result() if (wait or build.done()) and not build.exception() else None
 
 
