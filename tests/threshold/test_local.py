@@ -74,7 +74,7 @@ def test_thresholds_blend_smoothly_at_any_fractional_index():
     expected = [map_coordinates(field, nodes, order=1, mode="nearest") for field in local.lattice]
     assert local.at(indices) == pytest.approx(np.array(expected))
     voxels = np.moveaxis(np.indices(image.shape), 0, -1)
-    assert np.array_equal(local.labels_at(image, voxels), local.labels(image))
+    assert np.array_equal((image > local.at(voxels)).sum(axis=0), local.labels(image))
 
 
 @pytest.mark.parametrize("shape", [(2, 3), (1, 40), (40, 30, 1), (1, 1, 9)])

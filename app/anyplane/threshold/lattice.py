@@ -47,10 +47,6 @@ class LocalThresholds:
             thresholds += flat.take(first + sum(offsets), axis=1) * np.prod(shares, axis=0)
         return thresholds
 
-    def labels_at(self, values: ArrayLike, indices: ArrayLike) -> Labels:
-        """The classes of scaled values sampled at fractional indices, as on an oblique slice."""
-        return classify(real_array(values), self.at(indices), self.background)
-
     def labels(
         self,
         values: ArrayLike,

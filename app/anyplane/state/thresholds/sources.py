@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anyplane.imaging.arrays import cross, unit
+from anyplane.imaging.bounds import slice_axis
 from anyplane.imaging.grid import Grid
 from anyplane.imaging.measure import inside
 from anyplane.imaging.plane import Plane
@@ -36,7 +37,7 @@ def volume_tally(volume: Volume, histogram: Histogram) -> Tally:
     sides = volume.affine[:3, :3].T
     if 1 not in volume.shape:
         return _tally(volume, histogram, False, abs(np.linalg.det(sides)) / 1000)
-    first, second = np.delete(sides, 2 - volume.shape[::-1].index(1), axis=0)
+    first, second = np.delete(sides, slice_axis(volume), axis=0)
     return _tally(volume, histogram, True, np.linalg.norm(cross(first, second)))
 
 

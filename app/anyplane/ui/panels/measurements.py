@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from anyplane.imaging.arrays import as_point
 from anyplane.imaging.bounds import middle
 from anyplane.imaging.volume import Volume
+from anyplane.state.bookmarks import tidy_name
 from anyplane.state.measurement import Measurement
 from anyplane.state.results import size_text
 from anyplane.state.view import ViewState
@@ -83,7 +84,7 @@ class MeasurementPanel:
 
     def _rename(self, item: QTreeWidgetItem) -> None:
         one = self._listed[self.list.indexOfTopLevelItem(item)]
-        self._editor.put(replace(one, name=item.text(0).strip()))
+        self._editor.put(replace(one, name=tidy_name(item.text(0))))
         self._listed = ()
         self._refresh()
 

@@ -96,10 +96,6 @@ class BookmarkPanel:
         self._reveal()
 
     def _reveal(self) -> None:
-        # Qt hands the list's new height outwards one layout at a time.
-        for widget in (self.section.body, self.section):
-            if layout := widget.layout():
-                layout.activate()
         self._side.reveal(self.section)
 
     def _enable_buttons(self) -> None:
