@@ -67,6 +67,11 @@ def squared_to(plane: Plane, normal: ArrayLike, along: ArrayLike) -> Plane:
     return replace(turned, roll=round(roll, 9) + 0.0)
 
 
+def rightwards(normal: Floats) -> Floats:
+    """The normal or its opposite, whichever points to the patient's right."""
+    return (normal if normal[0] >= 0 else -normal) + 0.0
+
+
 def head_axes(plane: Plane) -> tuple[Floats, Floats, Floats]:
     """Right, anterior and superior for a head with this mid-sagittal plane.
 
@@ -75,7 +80,7 @@ def head_axes(plane: Plane) -> tuple[Floats, Floats, Floats]:
     >>> [axis.tolist() for axis in head_axes(Plane(phi=90, theta=180))]
     [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
     """
-    right = plane.normal if plane.normal[0] >= 0 else 0.0 - plane.normal
+    right = rightwards(plane.normal)
     anterior = ANTERIOR - right[1] / (1 + right[0]) * (RIGHT + right)
     return right, anterior + 0.0, cross(right, anterior) + 0.0
 

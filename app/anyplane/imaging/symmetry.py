@@ -4,7 +4,7 @@ import numpy as np
 
 from anyplane.errors import InputError
 from anyplane.imaging.arrays import Floats, as_point
-from anyplane.imaging.orientation import head_axes
+from anyplane.imaging.orientation import head_axes, rightwards
 from anyplane.imaging.plane import Plane, facing
 from anyplane.imaging.symmetry_levels import Detail, Miniature
 from anyplane.imaging.symmetry_search import Comparison, Mirror
@@ -79,10 +79,6 @@ def _clear_winner(volume: Volume, mirrors: list[Mirror], comparison: Comparison)
     return mirror
 
 
-def _rightwards(normal: Floats) -> Floats:
-    return (normal if normal[0] >= 0 else -normal) + 0.0
-
-
 def _above_the_neck(volume: Volume, points: Floats) -> Floats:
     """The neck and shoulders need not turn with the head."""
     if not (volume.details.oriented and volume.details.calibrated):
@@ -100,7 +96,7 @@ def _compare(detail: Detail, head: Floats, count: int) -> Comparison:
 
 
 def _centred(mirror: Mirror, head: Floats) -> Plane:
-    plane = facing(Plane(), _rightwards(mirror.normal))
+    plane = facing(Plane(), rightwards(mirror.normal))
     within = np.array(head_axes(plane)[1:])
     middle = np.percentile((head - mirror.point) @ within.T, [1, 99], axis=0).mean(axis=0)
     return Plane(plane.phi, plane.theta, as_point(mirror.point + middle @ within))

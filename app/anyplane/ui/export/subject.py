@@ -22,6 +22,7 @@ class Marks:
     identity: bool = False
 
 
+NO_MARKS = Marks(letters=False, scale_bar=False, parameters=False, measurements=False)
 MARK_TITLES = {
     "letters": "Orientation letters",
     "scale_bar": "Scale bar",

@@ -20,7 +20,7 @@ from anyplane.state.view import ViewState
 from anyplane.ui.controls.basics import plain_label, row
 from anyplane.ui.controls.choices import Segments
 from anyplane.ui.controls.numbers import NumberField
-from anyplane.ui.export.subject import Marks
+from anyplane.ui.export.subject import NO_MARKS
 from anyplane.ui.handover.sheet import Sheet, Tile, slice_tiles
 from anyplane.ui.shell.dialogs import Dialog
 from anyplane.ui.shell.files import Kinds
@@ -138,8 +138,7 @@ class SlicesDialog(Dialog):
         picked = [tiles[(2 * n + 1) * len(tiles) // (2 * shown)] for n in range(shown)]
         ratio = self.devicePixelRatioF()
         side = round(_PREVIEW_SIDE * ratio)
-        bare = Marks(False, False, False, False)
-        sheet = Sheet(self.scene, picked, (side, side), bare, label_share=0.17)
+        sheet = Sheet(self.scene, picked, (side, side), NO_MARKS, label_share=0.17)
 
         def show(image: QImage) -> None:
             image.setDevicePixelRatio(ratio)

@@ -8,7 +8,6 @@ from PySide6.QtGui import (
     QColor,
     QKeyEvent,
     QMouseEvent,
-    QNativeGestureEvent,
     QPainter,
     QPaintEvent,
     QWheelEvent,
@@ -22,7 +21,7 @@ from anyplane.ui.infrared.cells import MOST_ZOOM, TITLE_HEIGHT, Cell, centred
 from anyplane.ui.infrared.pictures import cells_of, paint_board
 from anyplane.ui.shell.store import Store
 from anyplane.ui.theme import ACCENT, BACKDROP, MUTED
-from anyplane.ui.views.pane import notches
+from anyplane.ui.views.pane import notches, pinched
 
 _MOST_READ_OUT = 4  # more do not fit in the status bar
 _ARROWS = {
@@ -142,11 +141,7 @@ class BoardView(QWidget):
         self.update()
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QNativeGestureEvent):
-            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
-                self.zoom(1 + event.value(), event.position())
-            return True
-        return super().event(event)
+        return pinched(event, self.zoom) or super().event(event)
 
     def _pan(self, by: QPointF) -> None:
         for cell in self.cells()[:1]:

@@ -10,7 +10,7 @@ from anyplane.state.captions import plane_lines
 from anyplane.state.view import ViewState
 from anyplane.ui.controls.basics import button, plain_tip, row
 from anyplane.ui.controls.section import SidePanel
-from anyplane.ui.export.subject import Marks
+from anyplane.ui.export.subject import NO_MARKS
 from anyplane.ui.session.bookmarks import Bookmarks
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.views.marks import finished_picture
@@ -19,7 +19,6 @@ from anyplane.ui.volume.store import VolumeStore
 _THUMBNAIL = 52
 _ROW_HEIGHT = _THUMBNAIL + 4
 _MOST_ROWS = 4
-_BARE = Marks(letters=False, scale_bar=False, parameters=False, measurements=False)
 _HOW = "Click to return to this view, double click to rename"
 
 
@@ -132,7 +131,7 @@ class BookmarkPanel:
 
         def work(progress: Progress) -> dict[ViewState, QImage]:
             return {
-                one.view: finished_picture(scene, returned_to(one, scene, present), size, _BARE)
+                one.view: finished_picture(scene, returned_to(one, scene, present), size, NO_MARKS)
                 for one in tracked(missing, len(missing), progress)
             }
 

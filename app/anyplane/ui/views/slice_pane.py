@@ -8,7 +8,6 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
-    QNativeGestureEvent,
     QPainter,
     QPaintEvent,
     QWheelEvent,
@@ -26,7 +25,7 @@ from anyplane.ui.theme import ACCENT, BACKDROP, MUTED
 from anyplane.ui.tools.tool import Drag, Pointer, Tool
 from anyplane.ui.tools.toolbox import Toolbox
 from anyplane.ui.views.canvas import Canvas
-from anyplane.ui.views.pane import Pane, notches
+from anyplane.ui.views.pane import Pane, notches, pinched
 from anyplane.ui.volume.store import VolumeStore
 
 Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
@@ -191,11 +190,7 @@ class SlicePane(Pane):
                 self.step(whole * (5 if event.modifiers() & Modifier.ShiftModifier else 1))
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QNativeGestureEvent):
-            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
-                self.zoom(1 + event.value(), event.position())
-            return True
-        return super().event(event)
+        return pinched(event, self.zoom) or super().event(event)
 
     def _begin(self, start: Pointer, event: QMouseEvent) -> Drag | None:
         shifted = event.modifiers() & Modifier.ShiftModifier

@@ -11,6 +11,7 @@ from anyplane.ui.tools.toolbox import Toolbox
 from anyplane.ui.views.guide_pane import GuidePane
 from anyplane.ui.views.oblique_pane import ObliquePane
 from anyplane.ui.views.pane import Pane
+from anyplane.ui.views.slice_pane import SlicePane
 from anyplane.ui.views.space.pane import SpacePane
 from anyplane.ui.volume.store import VolumeStore
 
@@ -59,6 +60,12 @@ class Views(QSplitter):
     @property
     def focused(self) -> Pane:
         return self.maximised or next((p for p in self.panes if p.hasFocus()), self.slice)
+
+    @property
+    def focused_slice(self) -> SlicePane:
+        """The large slice stands in for the 3D view."""
+        pane = self.focused
+        return pane if isinstance(pane, SlicePane) else self.slice
 
     def put_below_slice(self, widget: QWidget) -> None:
         self._below_column.addWidget(widget)

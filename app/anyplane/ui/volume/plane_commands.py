@@ -13,7 +13,6 @@ from anyplane.ui.shell.commands import Command
 from anyplane.ui.shell.shell import Shell
 from anyplane.ui.tools.plane_picker import PlanePicker, Rule, Spinner, spun_about_line
 from anyplane.ui.tools.toolbox import Toolbox
-from anyplane.ui.views.slice_pane import SlicePane
 from anyplane.ui.volume.arrangement import Views
 from anyplane.ui.volume.store import VolumeStore
 
@@ -93,8 +92,7 @@ def plane_commands(
 
 def _key_commands(store: VolumeStore, views: Views) -> list[Command]:
     def step(voxels: int) -> None:
-        pane = views.focused
-        (pane if isinstance(pane, SlicePane) else views.slice).step(voxels)
+        views.focused_slice.step(voxels)
 
     def turn(angle: str, degrees: int) -> None:
         view = store.value

@@ -13,7 +13,6 @@ from anyplane.ui.shell.shell import Shell
 from anyplane.ui.tools.measurement_editor import MeasurementEditor
 from anyplane.ui.tools.measuring import Measuring
 from anyplane.ui.tools.toolbox import Toolbox
-from anyplane.ui.views.slice_pane import SlicePane
 from anyplane.ui.volume.arrangement import Views
 from anyplane.ui.volume.store import VolumeStore
 
@@ -28,11 +27,8 @@ _MEASURES: tuple[tuple[Kind, str, str], ...] = (
 def pointer_commands(views: Views) -> list[Command]:
     """Keys in place of the mouse, so that every tool can be used without one."""
 
-    def pane() -> SlicePane:
-        return views.focused if isinstance(views.focused, SlicePane) else views.slice
-
     def move(by: QPointF) -> None:
-        pane().move_pointer(by)
+        views.focused_slice.move_pointer(by)
 
     ways = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
     moves = [
@@ -45,7 +41,9 @@ def pointer_commands(views: Views) -> list[Command]:
         for keys, step, how in (("Alt+", 2, ""), ("Alt+Shift+", 20, ", far"))
         for way, direction in ways.items()
     ]
-    click = Command("pointer.click", "Click at the pointer", lambda: pane().click_at_pointer())
+    click = Command(
+        "pointer.click", "Click at the pointer", lambda: views.focused_slice.click_at_pointer()
+    )
     return [*moves, replace(click, shortcut="Alt+Return; Alt+Enter")]
 
 
